@@ -1,0 +1,43 @@
+// Shared between Keyward's own packages. Not public API.
+export {
+  accountsBeside,
+  assertAccountLimit,
+  isEthereumAddress,
+  isLowerCaseAddress,
+  MAX_ACCOUNTS,
+  normalizeAddress,
+  unknownAccount,
+  unsupportedMethod,
+} from './accounts.js';
+export {
+  invalidInput,
+  isKeyringError,
+  toKeyringError,
+  withoutCause,
+} from './errors.js';
+export {
+  HARDENED,
+  isIndex,
+  parseStep,
+  readCount,
+  readIndex,
+  readIndexes,
+  spellPath,
+  spellStep,
+  withPlainMarks,
+} from './indexes.js';
+export {
+  hasMethods,
+  isList,
+  isRecord,
+  readOptions,
+  readProgressOptions,
+  readString,
+} from './input.js';
+export { isJsonObject, own, tryParseJson } from './json.js';
+export { Lifetime } from './lifetime.js';
+export { pacer } from './pacer.js';
+export { Queue } from './queue.js';
+export { decodeText, isBytes } from './text.js';
+export { withTimeout } from './timeout.js';
+export { toUuid } from './uuid.js';
