@@ -1,0 +1,65 @@
+import { KeyringError } from '@keyward/keyring-api';
+import {
+  hasMethods,
+  invalidInput,
+  isRecord,
+  readOptions,
+} from '@keyward/keyring-api/internal';
+
+import { DEFAULT_KEY, lockingStore } from './locking-store.js';
+import { readName, storeFailed } from './store-checks.js';
+import type { VaultStore } from './store.js';
+
+/** The part of `chrome.storage.local` that a vault needs, in its promise form. */
+export type ChromeStorageArea = {
+  get(key: string): Promise<Record<string, unknown>>;
+  set(items: Record<string, string>): Promise<void>;
+};
+
+/**
+ * Keeps the vault in an extension's storage: `chrome.storage.local` by default.
+ *
+ * @example
+ * new KeyringController({ keyringBuilders, store: chromeStore() });
+ */
+export function chromeStore(options?: {
+  area?: ChromeStorageArea;
+  key?: string;
+}): VaultStore {
+  const given = readOptions(options, ['area', 'key'], 'chromeStore');
+  const key = readName(given.key, 'key', DEFAULT_KEY);
+  const { area = localArea() } = given;
+  if (!hasMethods(area, 'get', 'set')) {
+    throw invalidInput(
+      '`area` must be a storage area, such as chrome.storage.local.',
+    );
+  }
+  return lockingStore({
+    subject: "The extension's storage",
+    lockName: `keyward:chrome:${key}`,
+    get: async (): Promise<unknown> => {
+      const items = await area.get(key);
+      if (!isRecord(items)) {
+        throw storeFailed(
+          "The extension's storage gave no answer to `get`. Use Manifest V3, or pass an `area` that returns promises.",
+        );
+      }
+      return Object.entries(items).find(([name]) => name === key)?.[1];
+    },
+    set: async (vault) => area.set({ [key]: vault }),
+  });
+}
+
+function localArea(): unknown {
+  // Firefox's `browser` gives promises even where its `chrome` takes callbacks.
+  for (const name of ['browser', 'chrome']) {
+    const api: unknown = Reflect.get(globalThis, name);
+    if (isRecord(api) && isRecord(api.storage)) {
+      return api.storage.local;
+    }
+  }
+  throw new KeyringError(
+    'unsupported-method',
+    'chromeStore needs `chrome.storage`. Run it in an extension whose manifest has the "storage" permission.',
+  );
+}

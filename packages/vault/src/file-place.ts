@@ -1,0 +1,72 @@
+import { mkdir, open, readlink, realpath } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+
+import { hasCode, unlessMissing } from './file-errors.js';
+
+/** Follows every link in `path`, even to a missing file, and creates missing folders. */
+export async function preparePlace(path: string): Promise<string> {
+  const target = await followLinks(path);
+  await createFolder(dirname(target));
+  return target;
+}
+
+/** Makes the name of `path` last through a power cut. */
+export async function flushName(path: string): Promise<void> {
+  try {
+    // Windows cannot flush a folder, but flushes a file's metadata with the file.
+    const handle = await (process.platform === 'win32'
+      ? open(path, 'r+')
+      : open(dirname(path), 'r'));
+    try {
+      await handle.sync();
+    } finally {
+      await handle.close();
+    }
+  } catch (error) {
+    // Some file systems and sandboxes have no such flush.
+    const refusals = [
+      'EINVAL',
+      'ENOTSUP',
+      'EISDIR',
+      'EPERM',
+      'EACCES',
+      'EBUSY',
+    ];
+    if (!hasCode(error, ...refusals)) {
+      throw error;
+    }
+  }
+}
+
+async function followLinks(path: string): Promise<string> {
+  const real = await unlessMissing(realpath(path));
+  if (real !== undefined || dirname(path) === path) {
+    return real ?? path;
+  }
+  const folder = await followLinks(dirname(path));
+  const place = join(folder, basename(path));
+  const link = await readLink(place);
+  return link === undefined ? place : followLinks(resolve(folder, link));
+}
+
+async function readLink(path: string): Promise<string | undefined> {
+  try {
+    return await readlink(path);
+  } catch (error) {
+    // EINVAL: another writer has just put a plain file there.
+    if (hasCode(error, 'ENOENT', 'EINVAL')) {
+      return undefined;
+    }
+    throw error;
+  }
+}
+
+async function createFolder(folder: string): Promise<void> {
+  const first = await mkdir(folder, { recursive: true, mode: 0o700 });
+  if (first === undefined) {
+    return;
+  }
+  for (let made = folder; made.length >= first.length; made = dirname(made)) {
+    await flushName(made);
+  }
+}

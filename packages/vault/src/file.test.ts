@@ -1,0 +1,232 @@
+import { execFileSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import * as promises from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+
+import { jest } from '@jest/globals';
+
+// The real file system, with a hook before each call that changes or flushes it.
+let before;
+jest.unstable_mockModule('node:fs/promises', () => {
+  const hooked =
+    (name, call) =>
+    async (...args) => {
+      await before(name, ...args);
+      return call(...args);
+    };
+  return {
+    ...promises,
+    mkdir: hooked('mkdir', promises.mkdir),
+    rename: hooked('rename', promises.rename),
+    open: hooked('open', async (path, ...rest) => {
+      const file = await promises.open(path, ...rest);
+      for (const name of ['sync', 'readFile']) {
+        const call = file[name].bind(file);
+        file[name] = hooked(name, () => call()).bind(null, path);
+      }
+      return file;
+    }),
+  };
+});
+const { fileStore } = await import('./file.js');
+
+const { platform } = process;
+const failure = (code) => ({ name: 'KeyringError', code });
+const systemError = (code) => Object.assign(new Error(code), { code });
+let folder;
+let path;
+
+beforeEach(() => {
+  before = () => undefined;
+  folder = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'keyward-file-')));
+  path = join(folder, 'vault.json');
+});
+
+afterEach(() => {
+  jest.restoreAllMocks();
+  Object.defineProperty(process, 'platform', { value: platform });
+  fs.rmSync(folder, { recursive: true });
+});
+
+/** Starts a write, and stops it just before the first call that `matches`. */
+async function pausedWrite(vault, expected, matches) {
+  let writing;
+  const resume = await new Promise((paused) => {
+    before = async (...call) => {
+      if (matches(...call)) {
+        before = () => undefined;
+        await new Promise(paused);
+      }
+    };
+    writing = fileStore(path).write(vault, expected);
+  });
+  return () => (resume(), writing);
+}
+
+describe.each(['linux', 'win32'])('with the steps for %s', (value) => {
+  beforeEach(() => Object.defineProperty(process, 'platform', { value }));
+
+  it.each([
+    ['its draft folder', (name, at) => name === 'mkdir' && at !== folder],
+    ['its draft', (name, _at, flags) => name === 'open' && flags === 'wx'],
+    ['its flush', (name) => name === 'sync'],
+    ['its rename', (name) => name === 'rename'],
+  ])(
+    'passes a writer stopped before %s, which then cannot overwrite',
+    async (_step, matches) => {
+      fs.writeFileSync(path, 'old');
+      const resume = await pausedWrite('paused', 'old', matches);
+      await fileStore(path).write('new', 'old');
+      expect(fs.readdirSync(folder)).toEqual(['vault.json']);
+      await expect(resume()).rejects.toMatchObject(failure('vault-conflict'));
+      expect(fs.readFileSync(path, 'utf8')).toBe('new');
+      expect(fs.readdirSync(folder)).toEqual(['vault.json']);
+    },
+  );
+
+  it('lets one of several writers pass a stopped one', async () => {
+    await pausedWrite('dead', undefined, (name) => name === 'rename');
+    const results = await Promise.allSettled(
+      [...'abcd'].map((vault) => fileStore(path).write(vault, undefined)),
+    );
+    expect(results.map(({ reason }) => reason?.code).sort()).toEqual([
+      ...Array(3).fill('vault-conflict'),
+      undefined,
+    ]);
+  });
+});
+
+it('waits out a virus scanner on Windows', async () => {
+  Object.defineProperty(process, 'platform', { value: 'win32' });
+  let refusals = 2;
+  before = (name) => {
+    if (name === 'rename' && refusals-- > 0) {
+      throw systemError('EPERM');
+    }
+  };
+  await fileStore(path).write('one', undefined);
+  expect(fs.readFileSync(path, 'utf8')).toBe('one');
+});
+
+it("leaves another file's writer alone", async () => {
+  const resume = await pausedWrite('a', undefined, (name) => name === 'rename');
+  await fileStore(`${path}.other`).write('b', undefined);
+  expect(fs.readdirSync(folder)).toHaveLength(2);
+  await resume();
+});
+
+it('flushes new folders and the draft before the rename, and the folder after', async () => {
+  const steps = [];
+  before = (name, at) => {
+    if (name === 'sync' || name === 'rename') {
+      steps.push(`${name} ${at === folder ? '.' : basename(at)}`);
+    }
+  };
+  await fileStore(join(folder, 'a/b/vault.json')).write('one', undefined);
+  expect(steps.join()).toBe('sync a,sync .,sync draft,rename draft,sync b');
+});
+
+it('lets only the owner read the vault and a folder it made', async () => {
+  fs.writeFileSync(path, 'old', { mode: 0o644 });
+  await fileStore(path).write('new', 'old');
+  await fileStore(join(folder, 'made/vault.json')).write('one', undefined);
+  expect(fs.statSync(path).mode & 0o777).toBe(0o600);
+  expect(fs.statSync(join(folder, 'made')).mode & 0o777).toBe(0o700);
+});
+
+it('keeps the old vault and no draft when the disk is full', async () => {
+  fs.writeFileSync(path, 'old');
+  before = (name) => name === 'sync' && Promise.reject(systemError('ENOSPC'));
+  await expect(fileStore(path).write('new', 'old')).rejects.toMatchObject({
+    ...failure('store-failed'),
+    cause: { code: 'ENOSPC' },
+  });
+  expect(fs.readdirSync(folder)).toEqual(['vault.json']);
+  expect(fs.readFileSync(path, 'utf8')).toBe('old');
+});
+
+it('writes through a chain of links, even to a file that is not there yet', async () => {
+  fs.symlinkSync('hop', path);
+  fs.symlinkSync('real/vault', join(folder, 'hop'));
+  await fileStore(path).write('one', undefined);
+  await fileStore(path).write('two', 'one');
+  expect(fs.lstatSync(path).isSymbolicLink()).toBe(true);
+  expect(fs.readFileSync(join(folder, 'real/vault'), 'utf8')).toBe('two');
+});
+
+it('stays on its file when the working folder changes', async () => {
+  const cwd = process.cwd();
+  process.chdir(folder);
+  const store = fileStore('vault.json');
+  process.chdir(cwd);
+  await store.write('one', undefined);
+  expect(fs.readFileSync(path, 'utf8')).toBe('one');
+});
+
+it('takes the longest name that a file can have', async () => {
+  const store = fileStore(join(folder, 'v'.repeat(255)));
+  await store.write('one', undefined);
+  expect(await store.read()).toBe('one');
+});
+
+it.each([
+  ['UTF-8 with a mark', Buffer.from('\uFEFF{"a":"é"}')],
+  ['UTF-16LE', Buffer.from('\uFEFF{"a":"é"}', 'utf16le')],
+  ['UTF-16BE', Buffer.from('\uFEFF{"a":"é"}', 'utf16le').swap16()],
+  ['UTF-16 with no mark', Buffer.from('{"a":"é"}', 'utf16le')],
+])('reads and replaces a file in %s', async (_name, bytes) => {
+  fs.writeFileSync(path, bytes);
+  expect(await fileStore(path).read()).toBe('{"a":"é"}');
+  await fileStore(path).write('new', '{"a":"é"}');
+  expect(fs.readFileSync(path, 'utf8')).toBe('new');
+});
+
+it.each([[Buffer.alloc(99)], [Buffer.of(0x7b, 0xc3, 0x28)]])(
+  'can replace a file that is not text (%#)',
+  async (bytes) => {
+    fs.writeFileSync(path, bytes);
+    const store = fileStore(path);
+    await store.write('new', await store.read());
+    expect(await store.read()).toBe('new');
+  },
+);
+
+it('only opens the file to read it', async () => {
+  fs.writeFileSync(path, 'one');
+  before = jest.fn();
+  await fileStore(path).read();
+  expect(before.mock.calls).toEqual([
+    ['open', path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK],
+    ['readFile', path],
+  ]);
+});
+
+it('refuses a file over 64 MiB unread, and never writes one', async () => {
+  const tooLarge = failure('limit-exceeded');
+  const writing = fileStore(path).write('é'.repeat(2 ** 25 + 1), undefined);
+  await expect(writing).rejects.toMatchObject(tooLarge);
+  fs.writeFileSync(path, '', { flag: 'wx' });
+  fs.truncateSync(path, 2 ** 26 + 1);
+  before = jest.fn();
+  await expect(fileStore(path).read()).rejects.toMatchObject(tooLarge);
+  expect(before).not.toHaveBeenCalledWith('readFile', path);
+});
+
+it.each([
+  ['a folder', () => fs.mkdirSync(path)],
+  ['a named pipe', () => execFileSync('mkfifo', [path])],
+  ['a loop of links', () => fs.symlinkSync(path, path)],
+  ['a path under a file', () => (fs.writeFileSync(path, ''), (path += '/v'))],
+  ['a refusal', () => (before = () => Promise.reject(systemError('EACCES')))],
+])('does not take %s for no vault', async (_name, arrange) => {
+  arrange();
+  const store = fileStore(path);
+  const failed = failure('store-failed');
+  await expect(store.read()).rejects.toMatchObject(failed);
+  await expect(store.write('v', undefined)).rejects.toMatchObject(failed);
+});
+
+it.each([[undefined], [''], [3], ['a\0b']])('refuses the path %j', (value) => {
+  expect(() => fileStore(value)).toThrow(/`path` must/u);
+});

@@ -1,0 +1,103 @@
+import { rename } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { invalidInput } from '@keyward/keyring-api/internal';
+
+import { withDraft } from './file-draft.js';
+import { hasCode, isInUse } from './file-errors.js';
+import { flushName, preparePlace } from './file-place.js';
+import { assertFileSize, readText, writeText } from './file-text.js';
+import { assertWrite, orStoreFailed } from './store-checks.js';
+import { vaultConflict } from './store.js';
+import type { VaultStore } from './store.js';
+
+const MAX_ATTEMPTS = 14;
+const MIN_PAUSE_MS = 4;
+const MAX_PAUSE_MS = 2_000;
+
+/**
+ * Keeps the vault in a file, which any number of processes may share. Node only.
+ *
+ * @example
+ * new KeyringController({ keyringBuilders, store: fileStore('vault.json') });
+ */
+export function fileStore(path: string): VaultStore {
+  if (typeof path !== 'string' || path === '' || path.includes('\0')) {
+    throw invalidInput(
+      "`path` must be the path of the vault's file, such as 'vault.json'.",
+    );
+  }
+  const file = resolve(path);
+  return {
+    read: async () =>
+      orStoreFailed(
+        `${file} could not be read. Check its permissions and see \`cause\`, then try again.`,
+        async () => retrying(async () => readText(file), isInUse),
+      ),
+    write: async (vault, expected): Promise<void> => {
+      assertWrite(vault, expected);
+      assertFileSize(Buffer.byteLength(vault), file);
+      await orStoreFailed(
+        `${file} could not be saved. Check its folder's permissions and free space and see \`cause\`, then try again.`,
+        async () => {
+          const target = await retrying(
+            async () => replace(file, vault, expected),
+            isContention,
+          );
+          await flushName(target);
+        },
+      );
+    },
+  };
+}
+
+/** Resolves to the real path of the file. */
+async function replace(
+  file: string,
+  vault: string,
+  expected: string | undefined,
+): Promise<string> {
+  // Checked early too, so that a stale writer disturbs nobody.
+  await assertHolds(file, expected);
+  const target = await preparePlace(file);
+  await withDraft(target, async (draft) => {
+    await assertHolds(target, expected);
+    await writeText(draft, vault);
+    await rename(draft, target);
+  });
+  return target;
+}
+
+async function assertHolds(
+  file: string,
+  expected: string | undefined,
+): Promise<void> {
+  if ((await readText(file)) !== expected) {
+    throw vaultConflict();
+  }
+}
+
+/** Another writer removed our draft, or added to its own as we removed that. */
+function isContention(error: unknown): boolean {
+  return hasCode(error, 'ENOENT', 'ENOTEMPTY') || isInUse(error);
+}
+
+/** Pauses are random and grow, so that one of several rivals gets through. */
+async function retrying<Result>(
+  work: () => Promise<Result>,
+  isPassing: (error: unknown) => boolean,
+): Promise<Result> {
+  for (let attempt = 1; ; attempt += 1) {
+    const start = performance.now();
+    try {
+      return await work();
+    } catch (error) {
+      if (attempt === MAX_ATTEMPTS || !isPassing(error)) {
+        throw error;
+      }
+    }
+    const took = Math.max(performance.now() - start, MIN_PAUSE_MS);
+    await sleep(Math.random() * Math.min(took * 2 ** attempt, MAX_PAUSE_MS));
+  }
+}

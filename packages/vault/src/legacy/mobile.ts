@@ -1,0 +1,101 @@
+import { decodeText } from '@keyward/keyring-api/internal';
+import { cbc } from '@noble/ciphers/aes.js';
+import { pbkdf2Async } from '@noble/hashes/pbkdf2.js';
+import { sha512 } from '@noble/hashes/sha2.js';
+import { bytesToHex, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
+
+import { decodeBase64 } from '../base64.js';
+import { readIterations } from '../encryptor.js';
+import { vaultDamaged } from '../errors.js';
+
+/** What a mobile vault without `keyMetadata` was made with. */
+const UNSTATED_ITERATIONS = 5_000;
+const KEY_BYTES = 32;
+const BLOCK_BYTES = 16;
+
+export function isMobileVault(fields: object): boolean {
+  return 'cipher' in fields && !('data' in fields);
+}
+
+/**
+ * Decrypts a vault of MetaMask's mobile app: AES-256-CBC under PBKDF2-SHA512.
+ * Resolves to undefined if the password does not open it.
+ */
+export async function decryptMobileVault(
+  fields: Record<string, unknown>,
+  password: string,
+): Promise<unknown[] | undefined> {
+  const { iv, salt, lib, keyMetadata } = fields;
+  const ciphertext = decodeBase64(fields.cipher, 'cipher');
+  if (ciphertext.length === 0 || ciphertext.length % BLOCK_BYTES !== 0) {
+    throw vaultDamaged('its `cipher` is cut short');
+  }
+  if (typeof iv !== 'string' || !/^[0-9a-f]{32}$/iu.test(iv)) {
+    throw vaultDamaged('its `iv` is not 32 hex digits');
+  }
+  if (typeof salt !== 'string' || salt === '') {
+    throw vaultDamaged('its `salt` is missing');
+  }
+
+  // The app salts with the base64 text itself, not with the bytes it stands for.
+  const key = await pbkdf2Sha512(
+    utf8ToBytes(password),
+    utf8ToBytes(salt),
+    readIterations(keyMetadata) ?? UNSTATED_ITERATIONS,
+  );
+  // Before `lib` was written, Android used four hex digits of the key and the
+  // first half of the IV, both as text.
+  const androidKey = new Uint8Array(KEY_BYTES);
+  androidKey.set(utf8ToBytes(bytesToHex(key.subarray(0, 2))));
+  const androidIv = utf8ToBytes(iv.slice(0, BLOCK_BYTES));
+
+  const records =
+    decrypt(ciphertext, key, hexToBytes(iv)) ??
+    (lib === undefined
+      ? decrypt(ciphertext, androidKey, androidIv)
+      : undefined);
+  key.fill(0);
+  androidKey.fill(0);
+  return records;
+}
+
+// There is no MAC, and one wrong key in 256 passes the padding check, so only
+// a JSON list counts as opened.
+function decrypt(
+  ciphertext: Uint8Array,
+  key: Uint8Array,
+  iv: Uint8Array,
+): unknown[] | undefined {
+  let plaintext: Uint8Array | undefined;
+  try {
+    plaintext = cbc(key, iv).decrypt(ciphertext);
+    const records: unknown = JSON.parse(decodeText(plaintext, 'vault'));
+    return Array.isArray(records) ? records : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    plaintext?.fill(0);
+  }
+}
+
+async function pbkdf2Sha512(
+  password: Uint8Array<ArrayBuffer>,
+  salt: Uint8Array<ArrayBuffer>,
+  iterations: number,
+): Promise<Uint8Array> {
+  const platform: { crypto?: { subtle?: SubtleCrypto } } = globalThis;
+  const subtle = platform.crypto?.subtle;
+  if (!subtle) {
+    return pbkdf2Async(sha512, password, salt, {
+      c: iterations,
+      dkLen: KEY_BYTES,
+    });
+  }
+  const secret = await subtle.importKey('raw', password, 'PBKDF2', false, [
+    'deriveBits',
+  ]);
+  const algorithm = { name: 'PBKDF2', hash: 'SHA-512', salt, iterations };
+  return new Uint8Array(
+    await subtle.deriveBits(algorithm, secret, KEY_BYTES * 8),
+  );
+}

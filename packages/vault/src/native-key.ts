@@ -1,0 +1,121 @@
+import { KeyringError } from '@keyward/keyring-api';
+import {
+  decodeText,
+  invalidInput,
+  isRecord,
+} from '@keyward/keyring-api/internal';
+import type { EncryptionResult } from '@metamask/browser-passworder';
+import type { Json } from '@metamask/utils';
+import { gcm } from '@noble/ciphers/aes.js';
+import { randomBytes, utf8ToBytes } from '@noble/hashes/utils.js';
+
+import { fromBase64, toBase64 } from './base64.js';
+import { iterationsOf } from './encryptor.js';
+import { keyMetadataFor } from './gcm-format.js';
+
+const IV_BYTES = 16;
+
+/** An AES-256-GCM key that reads and writes what browser-passworder does. */
+export class NativeKey {
+  readonly #bytes: Uint8Array;
+
+  readonly #iterations: number | undefined;
+
+  constructor(bytes: Uint8Array, iterations: number | undefined) {
+    this.#bytes = bytes;
+    this.#iterations = iterations;
+  }
+
+  static from(key: unknown): NativeKey {
+    if (!(key instanceof NativeKey)) {
+      throw invalidInput(
+        "`key` must come from this encryptor's `keyFromPassword` or `importKey`.",
+      );
+    }
+    return key;
+  }
+
+  /** Takes a JSON Web Key, bare or with its cost. A plain error means a wrong key. */
+  static import(exported: string): NativeKey {
+    const outer = parseSecret(exported);
+    const { key = outer, derivationOptions } = isRecord(outer) ? outer : {};
+    if (
+      !isRecord(key) ||
+      key.kty !== 'oct' ||
+      typeof key.k !== 'string' ||
+      !/^[\w-]{43}$/u.test(key.k)
+    ) {
+      throw new Error('Not an exported AES-256 key.');
+    }
+    return new NativeKey(
+      fromBase64(key.k, 'k'),
+      iterationsOf(derivationOptions),
+    );
+  }
+
+  get #keyMetadata(): EncryptionResult['keyMetadata'] {
+    return this.#iterations === undefined
+      ? undefined
+      : keyMetadataFor(this.#iterations);
+  }
+
+  export(): string {
+    const k = toBase64(this.#bytes)
+      .replace(/\+/gu, '-')
+      .replace(/\//gu, '_')
+      .replace(/=/gu, '');
+    const key = {
+      alg: 'A256GCM',
+      ext: true,
+      k,
+      key_ops: ['encrypt', 'decrypt'],
+      kty: 'oct',
+    };
+    const derivationOptions = this.#keyMetadata;
+    return JSON.stringify(derivationOptions ? { key, derivationOptions } : key);
+  }
+
+  encrypt(value: Json): EncryptionResult {
+    const iv = random(IV_BYTES);
+    const plaintext = utf8ToBytes(JSON.stringify(value));
+    const data = gcm(this.#bytes, iv).encrypt(plaintext);
+    plaintext.fill(0);
+    const keyMetadata = this.#keyMetadata;
+    return {
+      data: toBase64(data),
+      iv: toBase64(iv),
+      ...(keyMetadata && { keyMetadata }),
+    };
+  }
+
+  decrypt({ data, iv }: EncryptionResult): unknown {
+    const plaintext = gcm(this.#bytes, fromBase64(iv, 'iv')).decrypt(
+      fromBase64(data, 'data'),
+    );
+    try {
+      return parseSecret(decodeText(plaintext, 'vault'));
+    } finally {
+      plaintext.fill(0);
+    }
+  }
+}
+
+export function random(length: number): Uint8Array {
+  try {
+    return randomBytes(length);
+  } catch {
+    throw new KeyringError(
+      'unsupported-method',
+      "nativeEncryptor needs `crypto.getRandomValues`, which is missing or failed. Import 'react-native-get-random-values' first.",
+    );
+  }
+}
+
+// The engine's own error would quote the text.
+function parseSecret(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new Error('Not JSON.');
+  }
+}

@@ -1,0 +1,86 @@
+import { KeyringError } from '@keyward/keyring-api';
+import {
+  invalidInput,
+  toKeyringError,
+  withTimeout,
+} from '@keyward/keyring-api/internal';
+
+/** Well inside the 30 seconds that the controller gives a store. */
+const PATIENCE_SECONDS = 10;
+
+/** For `write`: a store that took anything else would lose its vault. */
+export function assertWrite(vault: unknown, expected: unknown): void {
+  if (typeof vault !== 'string') {
+    throw invalidInput('`vault` must be the text of a vault.');
+  }
+  if (expected !== undefined && typeof expected !== 'string') {
+    throw invalidInput(
+      '`expected` must be what `read` gave: the text of a vault, or undefined.',
+    );
+  }
+}
+
+/** Runs `work`, and reports any failure of the platform as `store-failed`. */
+export async function orStoreFailed<Result>(
+  message: string,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    throw toKeyringError(error, 'store-failed', message);
+  }
+}
+
+export function storeFailed(message: string, cause?: unknown): KeyringError {
+  return new KeyringError(
+    'store-failed',
+    message,
+    cause === undefined ? undefined : { cause },
+  );
+}
+
+/**
+ * Gives up on `work` after ten seconds. It cannot be stopped, so this is only
+ * for steps that do no harm if they finish late.
+ */
+export async function inTime<Result>(
+  work: Promise<Result>,
+  subject: string,
+): Promise<Result> {
+  return withTimeout(work, PATIENCE_SECONDS * 1000, () =>
+    storeFailed(
+      `${subject} did not answer in ${PATIENCE_SECONDS} seconds. Try again, or restart the app.`,
+    ),
+  );
+}
+
+/** What a platform found under a key. Other data there is not "no vault". */
+export function readStored(
+  value: unknown,
+  subject: string,
+): string | undefined {
+  if (value === undefined || value === null) {
+    return undefined;
+  }
+  if (typeof value !== 'string') {
+    throw storeFailed(
+      `${subject} gave something other than text for the vault. Check that nothing else uses its key.`,
+    );
+  }
+  return value;
+}
+
+export function readName(
+  value: unknown,
+  field: string,
+  fallback: string,
+): string {
+  if (value === undefined) {
+    return fallback;
+  }
+  if (typeof value !== 'string' || value === '') {
+    throw invalidInput(`\`${field}\` must be a string that is not empty.`);
+  }
+  return value;
+}
