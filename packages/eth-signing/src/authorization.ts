@@ -1,0 +1,77 @@
+import {
+  bigIntToUnpaddedBytes,
+  eoaCode7702AuthorizationHashedMessageToSign,
+} from '@ethereumjs/util';
+import { invalidInput } from '@keyward/keyring-api/internal';
+import type { Hex } from '@metamask/utils';
+
+import { assertSigner, readAddress } from './address.js';
+import { fromHex } from './bytes.js';
+import { readFields } from './fields.js';
+import { readUint } from './integers.js';
+import { RequestKind } from './parsed-request.js';
+import type {
+  Authorization,
+  AuthorizationRequest,
+  SignedAuthorization,
+} from './parsed-request.js';
+
+const UNSIGNED = ['chainId', 'address', 'nonce'] as const;
+
+export function parseAuthorization(
+  value: unknown,
+  address: Hex,
+): AuthorizationRequest {
+  const fields = readFields(value, [...UNSIGNED, 'from'], 'authorization');
+  if (fields.has('from')) {
+    assertSigner(fields.get('from'), address, 'authorization.from');
+  }
+  const authorization = readAuthorization(fields, 'authorization');
+  const digest = eoaCode7702AuthorizationHashedMessageToSign([
+    bigIntToUnpaddedBytes(authorization.chainId),
+    fromHex(authorization.address),
+    bigIntToUnpaddedBytes(authorization.nonce),
+  ]);
+  return { kind: RequestKind.Authorization, address, digest, authorization };
+}
+
+/** Reads an item of a transaction's `authorizationList`. */
+export function readSignedAuthorization(
+  value: unknown,
+  path: string,
+): SignedAuthorization {
+  const known = [...UNSIGNED, 'yParity', 'v', 'r', 's'];
+  const fields = readFields(value, known, path);
+  return {
+    ...readAuthorization(fields, path),
+    yParity: readParity(fields, path),
+    r: readUint(fields.get('r'), `${path}.r`),
+    s: readUint(fields.get('s'), `${path}.s`),
+  };
+}
+
+function readAuthorization(
+  fields: ReadonlyMap<string, unknown>,
+  path: string,
+): Authorization {
+  return {
+    chainId: readUint(fields.get('chainId'), `${path}.chainId`),
+    address: readAddress(fields.get('address'), `${path}.address`),
+    nonce: readUint(fields.get('nonce'), `${path}.nonce`, 64),
+  };
+}
+
+function readParity(fields: ReadonlyMap<string, unknown>, path: string): 0 | 1 {
+  const v = fields.has('v') ? readUint(fields.get('v'), `${path}.v`) : null;
+  const fromV = v === 27n || v === 28n ? v - 27n : v;
+  const parity = readUint(
+    fields.get('yParity') ?? fromV ?? undefined,
+    `${path}.yParity`,
+  );
+  if (parity > 1n || (fromV !== null && fromV !== parity)) {
+    throw invalidInput(
+      `\`${path}.yParity\` must be 0 or 1, and agree with \`v\` if that is given.`,
+    );
+  }
+  return parity === 0n ? 0 : 1;
+}

@@ -1,0 +1,60 @@
+import { computeVersionedHash } from '@ethereumjs/util';
+import { invalidInput } from '@keyward/keyring-api/internal';
+import type { Hex } from '@metamask/utils';
+
+import { readHex } from './bytes.js';
+import { readList } from './fields.js';
+import type { BlobSidecar } from './parsed-request.js';
+
+const BLOB_BYTES = 131_072;
+const KZG_BYTES = 48;
+const CELL_PROOFS_PER_BLOB = 128;
+
+type Fields = ReadonlyMap<string, unknown>;
+
+/** Reads the blobs that travel beside a transaction. KZG proofs are left to the node. */
+export function readSidecar(fields: Fields): BlobSidecar | undefined {
+  const blobs = readByteStrings(fields, 'blobs', BLOB_BYTES);
+  const commitments = readByteStrings(fields, 'commitments', KZG_BYTES);
+  const proofs = readByteStrings(fields, 'proofs', KZG_BYTES);
+  if (blobs.length + commitments.length + proofs.length === 0) {
+    return undefined;
+  }
+  if (
+    commitments.length !== blobs.length ||
+    (proofs.length !== blobs.length &&
+      proofs.length !== blobs.length * CELL_PROOFS_PER_BLOB)
+  ) {
+    throw invalidInput(
+      'Each of `blobs` needs one of `commitments`, and 128 `proofs` (EIP-7594) or one (EIP-4844). Compute them with a KZG library, or give only `blobVersionedHashes` and attach the blobs after signing.',
+    );
+  }
+  return { blobs, commitments, proofs };
+}
+
+/** The hashes as given, or else those of the sidecar's commitments. */
+export function readBlobHashes(
+  fields: Fields,
+  sidecar: BlobSidecar | undefined,
+): Hex[] {
+  const given = readByteStrings(fields, 'blobVersionedHashes', 32);
+  const hashes =
+    sidecar?.commitments.map((item) => computeVersionedHash(item, 1)) ?? given;
+  if (given.length > 0 && given.join() !== hashes.join()) {
+    throw invalidInput(
+      '`blobVersionedHashes` are not the hashes of `commitments`. Correct them, or leave them out.',
+    );
+  }
+  if (hashes.length === 0 || !hashes.every((hash) => hash.startsWith('0x01'))) {
+    throw invalidInput(
+      '`blobVersionedHashes` must hold at least one hash, and each must start with 0x01.',
+    );
+  }
+  return hashes;
+}
+
+function readByteStrings(fields: Fields, name: string, size: number): Hex[] {
+  return readList(fields.get(name) ?? [], name, (item, field) =>
+    readHex(item, field, size),
+  );
+}

@@ -1,0 +1,22 @@
+// Shared between Keyward's own packages. Not public API.
+export { addressOf, readAddress, toChecksumAddress } from './address.js';
+export { toHex } from './bytes.js';
+export {
+  CURVE_ORDER,
+  fromRecoverable,
+  nobleSecp256k1,
+  readEngine,
+  toRecoverable,
+} from './curve.js';
+export type { Signature } from './curve.js';
+export { EthKeyring } from './eth-keyring.js';
+export type { SigningContext } from './eth-keyring.js';
+export { ETH_ACCOUNT_TYPE, PRIVATE_KEY_METHODS } from './methods.js';
+export { RequestKind } from './parsed-request.js';
+export type * from './parsed-request.js';
+export { PrivateKeyKeyring } from './private-key-keyring.js';
+export { parseRequest } from './request.js';
+export { buildVerifiedResult } from './result.js';
+export type { OutsideSignature } from './result.js';
+export { toRpcForm } from './rpc-form.js';
+export { assertTextDepth } from './limits.js';

@@ -1,0 +1,82 @@
+import { invalidInput, isRecord, own } from '@keyward/keyring-api/internal';
+import type { Hex } from '@metamask/utils';
+import { keccak_256 } from '@noble/hashes/sha3.js';
+import { concatBytes } from '@noble/hashes/utils.js';
+
+import { readFields, readJson } from './fields.js';
+import { RequestKind } from './parsed-request.js';
+import type { TypedDataRequest, TypedField } from './parsed-request.js';
+import { readSchema } from './typed-schema.js';
+import { StructReader } from './typed-struct.js';
+
+const DOMAIN = 'EIP712Domain';
+
+/** In the order that EIP-712 gives them. */
+const DOMAIN_FIELDS = [
+  { name: 'name', type: 'string' },
+  { name: 'version', type: 'string' },
+  { name: 'chainId', type: 'uint256' },
+  { name: 'verifyingContract', type: 'address' },
+  { name: 'salt', type: 'bytes32' },
+];
+
+export function parseTypedData(
+  value: unknown,
+  address: Hex,
+  version: TypedDataRequest['version'],
+): TypedDataRequest {
+  const data = readJson(value, 'data');
+  const types = isRecord(data) ? own(data, 'types') : undefined;
+  if (!isRecord(data) || !isRecord(types)) {
+    throw invalidInput(
+      '`data` must have `types`, `primaryType`, `domain` and `message`. For a list of values, use eth_signTypedData_v1.',
+    );
+  }
+  const givenDomain = own(data, 'domain') ?? {};
+  const domainType = own(types, DOMAIN) ?? inferDomainType(givenDomain);
+  const domainSchema = readSchema(DOMAIN, (name) =>
+    name === DOMAIN ? domainType : undefined,
+  );
+  const definitionOf = (name: string): unknown =>
+    domainSchema.get(name) ?? own(types, name);
+
+  const primaryType = own(data, 'primaryType');
+  if (typeof primaryType !== 'string' || !definitionOf(primaryType)) {
+    throw invalidInput('`primaryType` must be the name of one of `types`.');
+  }
+  const schema = new Map([
+    ...domainSchema,
+    ...readSchema(primaryType, definitionOf),
+  ]);
+  const reader = new StructReader(schema, version);
+  const domain = reader.read(DOMAIN, givenDomain, 'domain');
+  const message =
+    primaryType === DOMAIN
+      ? undefined
+      : reader.read(primaryType, own(data, 'message'), 'message');
+
+  const domainHash = domain.word();
+  const messageHash = message?.word();
+  const hashes = messageHash ? [domainHash, messageHash] : [domainHash];
+  return {
+    kind: RequestKind.TypedData,
+    address,
+    digest: keccak_256(concatBytes(Uint8Array.of(0x19, 0x01), ...hashes)),
+    version,
+    typedData: {
+      types: Object.fromEntries(schema),
+      primaryType,
+      domain: domain.json(),
+      message: message?.json() ?? {},
+    },
+    domainHash,
+    messageHash,
+  };
+}
+
+/** MetaMask would hash an empty domain, binding the signature to no chain or contract. */
+function inferDomainType(domain: unknown): TypedField[] {
+  const names = DOMAIN_FIELDS.map(({ name }) => name);
+  const given = readFields(domain, names, 'domain');
+  return DOMAIN_FIELDS.filter(({ name }) => given.has(name));
+}

@@ -1,0 +1,1 @@
+export { wasmSecp256k1 } from './engine.js';
