@@ -1,0 +1,63 @@
+import { isKeyringError, readOptions } from '@keyward/keyring-api/internal';
+
+import { splitPhrase } from './phrase-text.js';
+import type { PhraseFault } from './phrase.js';
+import { bestReadings, settle } from './phrase.js';
+import { suggestWords } from './suggestions.js';
+import type { Wordlist } from './wordlists.js';
+import { readLanguages } from './wordlists.js';
+
+export type MnemonicCheck =
+  | { isValid: true; wordCount: number }
+  | {
+      isValid: false;
+      /** 0 when the input is `unreadable`. */
+      wordCount: number;
+      problem: PhraseFault['problem'] | 'unreadable';
+      /** What an import would reject with. It repeats no word. */
+      message: string;
+      /** Positions count from 1. Suggestions give words away: show them, never log them. */
+      unknownWords: { position: number; suggestions: string[] }[];
+    };
+
+/**
+ * Checks a phrase exactly as an import does, for a form to call on each keystroke.
+ *
+ * @example
+ * checkMnemonic('test tset');
+ * // { problem: 'unknown-word', unknownWords: [{ position: 2, suggestions: ['test', …] }], … }
+ */
+export function checkMnemonic(
+  mnemonic: string | Uint8Array,
+  options?: { wordlists?: readonly Wordlist[] },
+): MnemonicCheck {
+  const { wordlists } = readOptions(options, ['wordlists'], '`checkMnemonic`');
+  const languages = readLanguages(wordlists);
+  let typed: string[];
+  try {
+    typed = splitPhrase(mnemonic);
+  } catch (error) {
+    if (!isKeyringError(error)) {
+      throw error;
+    }
+    return {
+      isValid: false,
+      wordCount: 0,
+      problem: 'unreadable',
+      message: error.message,
+      unknownWords: [],
+    };
+  }
+  const readings = bestReadings(typed, languages);
+  const outcome = settle(readings);
+  if (typeof outcome === 'string') {
+    return { isValid: true, wordCount: typed.length };
+  }
+  const [best] = readings;
+  const unknownWords = typed.flatMap((word, index) =>
+    best && best.words[index] === undefined
+      ? { position: index + 1, suggestions: suggestWords(word, best.language) }
+      : [],
+  );
+  return { isValid: false, wordCount: typed.length, ...outcome, unknownWords };
+}

@@ -1,0 +1,85 @@
+import {
+  invalidInput,
+  isBytes,
+  readOptions,
+} from '@keyward/keyring-api/internal';
+import { hmac } from '@noble/hashes/hmac.js';
+import { pbkdf2Async } from '@noble/hashes/pbkdf2.js';
+import { sha512 } from '@noble/hashes/sha2.js';
+import * as webCrypto from '@noble/hashes/webcrypto.js';
+
+/** Native stand-ins for slow hashing, in the shape that MetaMask's HD keyring takes. */
+export type CryptographicFunctions = {
+  /** Makes the master key. */
+  hmacSha512?: (key: Uint8Array, data: Uint8Array) => Promise<Uint8Array>;
+  /** Stretches the phrase into the seed. `keyLength` is in bytes. */
+  pbkdf2Sha512?: (
+    password: Uint8Array,
+    salt: Uint8Array,
+    iterations: number,
+    keyLength: number,
+  ) => Promise<Uint8Array>;
+};
+
+/** Each resolves to 64 bytes that are the caller's to wipe. */
+export type Hashes = Required<CryptographicFunctions>;
+
+export function readHashes(value: unknown): Hashes {
+  const { hmacSha512, pbkdf2Sha512 } = readOptions(
+    value,
+    ['hmacSha512', 'pbkdf2Sha512'],
+    '`cryptographicFunctions`',
+  );
+  return {
+    hmacSha512:
+      adopt(hmacSha512, 'hmacSha512', value) ??
+      (async (key, data): Promise<Uint8Array> => hmac(sha512, key, data)),
+    pbkdf2Sha512: adopt(pbkdf2Sha512, 'pbkdf2Sha512', value) ?? stretch,
+  };
+}
+
+async function stretch(
+  password: Uint8Array,
+  salt: Uint8Array,
+  iterations: number,
+  keyLength: number,
+): Promise<Uint8Array> {
+  const work = { c: iterations, dkLen: keyLength };
+  try {
+    return await webCrypto.pbkdf2(webCrypto.sha512, password, salt, work);
+  } catch {
+    // React Native and plain-HTTP pages have no Web Crypto, or only part of it.
+    return pbkdf2Async(sha512, password, salt, work);
+  }
+}
+
+function adopt(
+  given: unknown,
+  name: string,
+  owner: unknown,
+): ((...inputs: unknown[]) => Promise<Uint8Array>) | undefined {
+  if (given === undefined) {
+    return undefined;
+  }
+  const refusal = (fault: string): Error =>
+    invalidInput(
+      `\`cryptographicFunctions.${name}\` ${fault}. Mend it, or leave it out to use the built-in one.`,
+    );
+  if (typeof given !== 'function') {
+    throw refusal('is not a function');
+  }
+  return async (...inputs) => {
+    let output: unknown;
+    try {
+      output = await Reflect.apply(given, owner, inputs);
+    } catch {
+      // No `cause`: a native bridge may quote its arguments.
+      throw refusal('failed');
+    }
+    if (!isBytes(output) || output.length !== 64) {
+      throw refusal('did not resolve to a Uint8Array of 64 bytes');
+    }
+    // The function may keep what it returned, so only a copy is ours to wipe.
+    return Uint8Array.from(output);
+  };
+}

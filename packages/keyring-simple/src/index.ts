@@ -1,0 +1,2 @@
+export { simpleKeyring } from './simple-keyring.js';
+export type { SimpleKeyring, SimpleKeyringOptions } from './simple-keyring.js';

@@ -1,0 +1,141 @@
+import { KeyringError } from '@keyward/keyring-api';
+import { toKeyringError } from '@keyward/keyring-api/internal';
+import { pbkdf2Async } from '@noble/hashes/pbkdf2.js';
+import { scryptAsync } from '@noble/hashes/scrypt.js';
+import { _SHA256, _SHA512 } from '@noble/hashes/sha2.js';
+import type { CHash } from '@noble/hashes/utils.js';
+import { createHasher } from '@noble/hashes/utils.js';
+
+type Scrypt = {
+  name: 'scrypt';
+  salt: Uint8Array;
+  n: number;
+  r: number;
+  p: number;
+};
+
+type Pbkdf2 = {
+  name: 'pbkdf2';
+  salt: Uint8Array;
+  c: number;
+  prf: 'hmac-sha256' | 'hmac-sha512';
+};
+
+export type Kdf = Scrypt | Pbkdf2;
+
+/** Told often how far the work is, from 0 to 1. It throws to stop the work. */
+export type Step = (fraction: number) => void;
+
+const MAX_ITERATIONS = 20_000_000;
+
+const MAX_MEMORY = 2 ** 30;
+
+/** Sixteen times geth's standard n = 262144, r = 8, p = 1. */
+const MAX_WORK = 2 ** 25;
+
+/** scrypt fills r × p blocks without a pause. Wallets use 48 at most. */
+const MAX_BLOCKS = 4096;
+
+export function assertAffordable(kdf: Kdf): void {
+  const excess = findExcess(kdf);
+  if (excess !== undefined) {
+    throw new KeyringError(
+      'limit-exceeded',
+      `The keystore asks for ${excess}. Export it again from its wallet with standard settings.`,
+    );
+  }
+}
+
+/** Stretches a password to 32 bytes, in slices that let other work run. */
+export async function deriveKey(
+  password: Uint8Array,
+  kdf: Kdf,
+  step: Step,
+): Promise<Uint8Array> {
+  return inBackground(async () => {
+    step(0);
+    return kdf.name === 'scrypt'
+      ? runScrypt(password, kdf, step)
+      : pbkdf2Async(steppingHash(kdf, step), password, kdf.salt, { c: kdf.c });
+  });
+}
+
+function findExcess(kdf: Kdf): string | undefined {
+  if (kdf.name === 'pbkdf2') {
+    return kdf.c > MAX_ITERATIONS
+      ? 'more than 20,000,000 PBKDF2 iterations'
+      : undefined;
+  }
+  const { n, r, p } = kdf;
+  if (128 * n * r > MAX_MEMORY) {
+    return 'more than 1 GiB of memory for scrypt';
+  }
+  if (n * r * p > MAX_WORK) {
+    return "more than 16 times the scrypt work of geth's standard";
+  }
+  return r * p > MAX_BLOCKS ? 'scrypt with r × p above 4,096' : undefined;
+}
+
+async function runScrypt(
+  password: Uint8Array,
+  { salt, n, r, p }: Scrypt,
+  step: Step,
+): Promise<Uint8Array> {
+  try {
+    return await scryptAsync(password, salt, {
+      N: n,
+      r,
+      p,
+      maxmem: 2 * MAX_MEMORY,
+      // The library's clock restarts with each of its 2p loops, so loops shorter
+      // than a slice would run back to back.
+      asyncTick: p === 1 ? 10 : Math.min(10, Math.ceil((n * r) / 2 ** 15)),
+      onProgress: step,
+    });
+  } catch (error) {
+    throw toKeyringError(
+      error,
+      'limit-exceeded',
+      `This device cannot spare the ${Math.ceil((n * r) / 8192)} MiB of memory that the keystore needs. Close other apps, or use another device.`,
+    );
+  }
+}
+
+/**
+ * The library's PBKDF2 has no progress or abort of its own, so it is given a
+ * hash that counts its digests, of which an iteration takes two.
+ */
+function steppingHash({ prf, c }: Pbkdf2, step: Step): CHash {
+  const Sha2: new () => ReturnType<CHash['create']> =
+    prf === 'hmac-sha256' ? _SHA256 : _SHA512;
+  let digests = 0;
+  class Stepping extends Sha2 {
+    override digestInto(output: Uint8Array): void {
+      super.digestInto(output);
+      digests += 1;
+      if (digests % 1024 === 0) {
+        step(Math.min(1, digests / (2 * c)));
+      }
+    }
+  }
+  return createHasher(() => new Stepping());
+}
+
+type Scheduler = {
+  postTask<Result>(
+    task: () => Promise<Result>,
+    options: { priority: 'background' },
+  ): Promise<Result>;
+};
+
+/**
+ * In browsers the library pauses with `scheduler.yield()`, which resumes ahead
+ * of timers and messages, a lock among them, unless its task has low priority.
+ */
+async function inBackground<Result>(
+  task: () => Promise<Result>,
+): Promise<Result> {
+  const host: { setTimeout: unknown; scheduler?: Partial<Scheduler> } =
+    globalThis;
+  return host.scheduler?.postTask?.(task, { priority: 'background' }) ?? task();
+}
