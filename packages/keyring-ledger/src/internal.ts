@@ -1,0 +1,2 @@
+// Shared between Keyward's own packages. Not public API.
+export { statusFailure, unreachable } from './status-words.js';
