@@ -1,0 +1,10 @@
+export { keyringContract } from './contract.js';
+export type { ContractSetup } from './contract.js';
+export { simulatedLedger } from './ledger.js';
+export type { SimulatedLedger } from './ledger.js';
+export { simulatedQrDevice } from './qr-device.js';
+export type { SimulatedQrDevice } from './qr-device.js';
+export type { DeviceControls } from './simulated-device.js';
+export type { SimulatedWalletOptions } from './simulated-wallet.js';
+export { simulatedTrezor } from './trezor.js';
+export type { SimulatedTrezor } from './trezor.js';
