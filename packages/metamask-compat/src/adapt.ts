@@ -1,0 +1,125 @@
+import type { Keyring, KeyringBuilder } from '@keyward/keyring-api';
+import {
+  invalidInput,
+  isRecord,
+  readOptions,
+  readString,
+} from '@keyward/keyring-api/internal';
+
+import { AdaptedKeyring } from './adapted-keyring.js';
+import type { Routing } from './classic-requests.js';
+import {
+  classicFailure,
+  guarded,
+  hasMethod,
+  ignorable,
+  readBuilder,
+} from './classic.js';
+import type {
+  ClassicBuilder,
+  ClassicClass,
+  ClassicKeyring,
+} from './classic.js';
+import { facade } from './facade.js';
+
+export type AdaptOptions = {
+  /** By default `eip155:eoa`, or `eip155:erc4337` if it signs user operations and no transactions. */
+  accountType?: string;
+  /** Request methods to route, as `{ request: 'method' }`. Each gets the address, then the params. */
+  methods?: Record<string, string>;
+};
+
+/** Keyward's contract, and the classic keyring's other members. */
+export type Adapted<Classic> = Keyring & {
+  /** Saves what the keyring changed outside any call, such as on an event. */
+  saveChanges(): Promise<void>;
+} & {
+  [Key in Exclude<keyof Classic, keyof Keyring>]: Classic[Key] extends (
+    ...args: infer Args
+  ) => infer Result
+    ? [Result] extends [void]
+      ? (...args: Args) => Promise<void>
+      : Classic[Key]
+    : Classic[Key];
+};
+
+/** By what `adaptKeyring`'s builders give. */
+export const adapters = /* @__PURE__ */ new WeakMap<object, AdaptedKeyring>();
+
+/**
+ * Makes a Keyward builder of a keyring class or builder written for MetaMask.
+ *
+ * @example
+ * new KeyringController({ keyringBuilders: [adaptKeyring(LatticeKeyring)] });
+ */
+export function adaptKeyring<Classic extends ClassicKeyring>(
+  source: ClassicClass<Classic> | ClassicBuilder<Classic>,
+  options?: AdaptOptions,
+): KeyringBuilder<Adapted<Classic>>;
+
+export function adaptKeyring(source: unknown, options?: unknown): unknown {
+  const build = readBuilder(source, "adaptKeyring's first argument");
+  const routing = readRouting(options);
+  return Object.assign(() => expose(new AdaptedKeyring(build, routing)), {
+    type: build.type,
+  });
+}
+
+function expose(adapter: AdaptedKeyring): object {
+  const { type } = adapter;
+  const contract = {
+    type,
+    init: adapter.init.bind(adapter),
+    deserialize: adapter.deserialize.bind(adapter),
+    serialize: adapter.serialize.bind(adapter),
+    serializeCache: undefined,
+    getAccounts: adapter.getAccounts.bind(adapter),
+    removeAccount: adapter.removeAccount.bind(adapter),
+    handleRequest: adapter.handleRequest.bind(adapter),
+    subscribe: adapter.subscribe.bind(adapter),
+    duplicates: adapter.duplicates.bind(adapter),
+    destroy: adapter.destroy.bind(adapter),
+    saveChanges: adapter.saveChanges.bind(adapter),
+  };
+  const keyring = facade(contract, {
+    source: () => adapter.instance,
+    onWrite: async () => adapter.saveChanges(),
+    call: (name, args) => {
+      try {
+        const result = adapter.call(name, args);
+        return hasMethod(result, 'then')
+          ? ignorable(guarded(type, () => result))
+          : result;
+      } catch (error) {
+        throw classicFailure(error, type);
+      }
+    },
+  });
+  adapters.set(keyring, adapter);
+  return keyring;
+}
+
+function readRouting(options: unknown): Routing {
+  const { accountType, methods = {} } = readOptions(
+    options,
+    ['accountType', 'methods'],
+    '`adaptKeyring`',
+  );
+  if (!isRecord(methods)) {
+    throw invalidInput(
+      "`methods` must be an object, such as { my_request: 'myMethod' }.",
+    );
+  }
+  return {
+    accountType:
+      accountType === undefined
+        ? undefined
+        : readString(accountType, 'accountType'),
+    methods: new Map(
+      Object.entries(methods).map(([method, name]) => [
+        method,
+        readString(name, `methods.${method}`),
+      ]),
+    ),
+  };
+}

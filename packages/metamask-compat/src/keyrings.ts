@@ -1,0 +1,157 @@
+import { keyringBuilder, KeyringType } from '@keyward/keyring-api';
+import type { KeyringBuilder } from '@keyward/keyring-api';
+import {
+  invalidInput,
+  isKeyringError,
+  isList,
+  isRecord,
+  Queue,
+} from '@keyward/keyring-api/internal';
+import { KeyringController as Core } from '@keyward/keyring-controller';
+import type { KeyringControllerOptions as CoreOptions } from '@keyward/keyring-controller';
+import { Batch } from '@keyward/keyring-controller/internal';
+import { hdKeyring } from '@keyward/keyring-hd';
+import { simpleKeyring } from '@keyward/keyring-simple';
+
+import { Cell } from './cell.js';
+import { toAddress } from './classic-signing.js';
+import { viewOf } from './classic-view.js';
+import { invoke, readBuilder } from './classic.js';
+import { KeyringControllerErrorMessage as Message } from './error-messages.js';
+import { fail, reworded } from './errors.js';
+import { Transaction } from './transaction.js';
+import type { Entry } from './transaction.js';
+
+/** Keyward's controller with a cell for each keyring, and MetaMask's ways to find one. */
+export class Keyrings {
+  readonly core: Core<KeyringBuilder<Cell>>;
+
+  /** One for each type, so that a callback that waits for a device holds up no other. */
+  readonly #turns = new Map<string, Queue>();
+
+  constructor(given: unknown, options: Omit<CoreOptions, 'keyringBuilders'>) {
+    if (!isList(given)) {
+      throw invalidInput('`keyringBuilders` must be a list of builders.');
+    }
+    const save = async (cell: Cell): Promise<void> =>
+      new Batch(this.core).save([cell]);
+    const keyringBuilders = [];
+    for (const source of [...given, hdKeyring(), simpleKeyring()]) {
+      const build = readBuilder(source, 'Each of `keyringBuilders`');
+      if (!this.#turns.has(build.type)) {
+        this.#turns.set(build.type, new Queue());
+        keyringBuilders.push(
+          keyringBuilder(build.type, () => new Cell(build, save)),
+        );
+      }
+    }
+    this.core = new Core({ ...options, keyringBuilders });
+  }
+
+  get types(): string[] {
+    return [...this.#turns.keys()];
+  }
+
+  assertUnlocked(): void {
+    if (!this.core.state.isUnlocked) {
+      fail(Message.ControllerLocked);
+    }
+  }
+
+  /** Runs `work` if the wallet is unlocked, and words its failure as MetaMask does. */
+  async unlocked<Result>(
+    work: () => Result | Promise<Result>,
+  ): Promise<Result> {
+    this.assertUnlocked();
+    return reworded(work);
+  }
+
+  /** As `unlocked`, for work that saves nothing, and so can be cut off by a lock. */
+  async reading<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.unlocked(async () => {
+      const { lifetime } = new Batch(this.core);
+      return lifetime.race(work());
+    });
+  }
+
+  accounts(): string[] {
+    return this.core.state.keyrings.flatMap(({ accounts }) => accounts);
+  }
+
+  entries(type?: string): Entry[] {
+    return this.core.state.keyrings
+      .filter((entry) => type === undefined || entry.type === type)
+      .map(({ metadata }) => ({
+        cell: this.core.getKeyring({ id: metadata.id }),
+        metadata,
+      }));
+  }
+
+  holder(address: unknown): Cell | undefined {
+    try {
+      return this.core.getKeyring({ account: toAddress(address) });
+    } catch (error) {
+      if (isKeyringError(error) && error.code === 'unknown-account') {
+        return undefined;
+      }
+      throw error;
+    }
+  }
+
+  /** A vault from Keyward's own controller may watch an address whose key it holds too. */
+  signer(address: unknown): Cell {
+    const first = this.holder(address);
+    if (!first) {
+      const isEmpty = this.core.state.keyrings.length === 0;
+      fail(isEmpty ? Message.NoKeyring : Message.KeyringNotFound);
+    }
+    const other =
+      first.type === KeyringType.Watch &&
+      this.core.state.keyrings.find(
+        ({ type, accounts }) =>
+          type !== KeyringType.Watch && accounts.includes(toAddress(address)),
+      );
+    return other ? this.core.getKeyring({ id: other.metadata.id }) : first;
+  }
+
+  select(selector: unknown): Entry | undefined {
+    if (!isRecord(selector)) {
+      throw invalidInput(
+        '`selector` must be an object with an `address`, a `type`, an `id` or a `filter`.',
+      );
+    }
+    if ('address' in selector) {
+      const cell = this.holder(selector.address);
+      return cell && this.entries(cell.type).find((one) => one.cell === cell);
+    }
+    if ('type' in selector) {
+      return this.entries(String(selector.type))[Number(selector.index ?? 0)];
+    }
+    return this.entries().find(({ cell, metadata }) =>
+      'id' in selector
+        ? metadata.id === selector.id
+        : invoke(selector, 'filter', viewOf(cell), metadata),
+    );
+  }
+
+  /** Runs `work` alone among the keyrings of `types`, and saves all that it did or nothing. */
+  async transact<Result>(
+    types: readonly string[],
+    work: (transaction: Transaction) => Promise<Result>,
+  ): Promise<Result> {
+    const batch = new Batch(this.core);
+    const enter = async ([
+      type,
+      ...rest
+    ]: readonly string[]): Promise<Result> => {
+      if (type === undefined) {
+        return new Transaction(batch, this.types).run(work);
+      }
+      const turn = this.#turns.get(type);
+      return turn
+        ? turn.run(async () => enter(rest), batch.lifetime)
+        : enter(rest);
+    };
+    return enter(types);
+  }
+}
