@@ -1,0 +1,229 @@
+import { invalidInput, Lifetime } from '@keyward/keyring-api/internal';
+import type { CircuitBreakerPolicy, IBackoff } from 'cockatiel';
+import {
+  BrokenCircuitError,
+  circuitBreaker,
+  ConsecutiveBreaker,
+  DelegateBackoff,
+  ExponentialBackoff,
+  handleWhen,
+  retry,
+  TaskCancelledError,
+  timeout,
+  TimeoutStrategy,
+} from 'cockatiel';
+
+import { TransportError } from './errors.js';
+
+/** Times are in milliseconds. */
+export type PolicyOptions = {
+  /** For each attempt, body included. 15,000. */
+  timeout?: number;
+  /** Attempts after the first. 3. */
+  maxRetries?: number;
+  /** The scale of the first pause, which then doubles, with jitter. 250. */
+  retryDelay?: number;
+  /** The longest pause, whatever `Retry-After` asks. 30,000. */
+  maxRetryDelay?: number;
+  /** Failed requests in a row that open an endpoint's circuit. 5. */
+  maxConsecutiveFailures?: number;
+  /** How long the circuit stays open. 30,000. */
+  circuitBreakDuration?: number;
+};
+
+export const POLICY_KEYS = [
+  'timeout',
+  'maxRetries',
+  'retryDelay',
+  'maxRetryDelay',
+  'maxConsecutiveFailures',
+  'circuitBreakDuration',
+] as const;
+
+type Settings = Required<PolicyOptions>;
+
+export type Attempt = {
+  signal: AbortSignal;
+  /** Whether an earlier attempt may have reached the node. */
+  isRepeat: boolean;
+  /** Sets the least pause before the next attempt. */
+  holdOff: (milliseconds: number) => void;
+};
+
+export type RunOptions = {
+  signal: AbortSignal | undefined;
+  /** Whether the node may safely get the request twice. */
+  isRepeatable: boolean;
+};
+
+// A longer timer fires at once.
+const MAX_TIMER = 2 ** 31 - 1;
+
+export function readCount(
+  value: unknown,
+  field: string,
+  least: number,
+): number {
+  if (
+    typeof value !== 'number' ||
+    !Number.isInteger(value) ||
+    value < least ||
+    value > MAX_TIMER
+  ) {
+    throw invalidInput(
+      `\`${field}\` must be a whole number from ${least} to ${MAX_TIMER}.`,
+    );
+  }
+  return value;
+}
+
+export function readPolicy(
+  given: Partial<Record<keyof Settings, unknown>>,
+): Settings {
+  const read = (key: keyof Settings, usual: number, least: number): number =>
+    given[key] === undefined ? usual : readCount(given[key], key, least);
+  return {
+    timeout: read('timeout', 15_000, 1),
+    maxRetries: read('maxRetries', 3, 0),
+    retryDelay: read('retryDelay', 250, 0),
+    maxRetryDelay: read('maxRetryDelay', 30_000, 0),
+    maxConsecutiveFailures: read('maxConsecutiveFailures', 5, 1),
+    circuitBreakDuration: read('circuitBreakDuration', 30_000, 0),
+  };
+}
+
+/** One endpoint's circuit breaker, around retries, around a timeout. */
+export class Policy {
+  readonly #settings: Settings;
+
+  readonly #breaker: CircuitBreakerPolicy;
+
+  // Never ended: it turns a signal into the `aborted` error, at once.
+  readonly #lifetime = new Lifetime('');
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+    this.#breaker = circuitBreaker(handleWhen(isPassing), {
+      halfOpenAfter: settings.circuitBreakDuration,
+      breaker: new ConsecutiveBreaker(settings.maxConsecutiveFailures),
+    });
+  }
+
+  async run<Result>(
+    work: (attempt: Attempt) => Promise<Result>,
+    options: RunOptions,
+  ): Promise<Result> {
+    this.#lifetime.check(options.signal);
+    try {
+      return await this.#lifetime.race(
+        this.#breaker.execute(async () => this.#retry(work, options)),
+        options.signal,
+      );
+    } catch (error) {
+      throw error instanceof BrokenCircuitError
+        ? new TransportError(
+            'circuit-open',
+            'The node has failed several times in a row, so the request was not sent. Try again shortly.',
+            { mayHaveArrived: false },
+          )
+        : error;
+    }
+  }
+
+  async #retry<Result>(
+    work: (attempt: Attempt) => Promise<Result>,
+    { signal, isRepeatable }: RunOptions,
+  ): Promise<Result> {
+    const { maxRetries, retryDelay, maxRetryDelay } = this.#settings;
+    const first = new ExponentialBackoff({
+      initialDelay: retryDelay,
+      maxDelay: maxRetryDelay,
+    });
+    let backoff: IBackoff<unknown> | undefined;
+    let pause = 0;
+    let mayHaveArrived = false;
+    const holdOff = (milliseconds: number): void => {
+      pause = Math.min(Math.max(pause, milliseconds), maxRetryDelay);
+    };
+    const retries = retry(
+      handleWhen(
+        (error) => isPassing(error) && (isRepeatable || !mayHaveArrived),
+      ),
+      {
+        maxAttempts: maxRetries,
+        // Cockatiel's own pause outlives an abort, so each attempt pauses itself.
+        backoff: new DelegateBackoff((context) => {
+          backoff = backoff ? backoff.next(context) : first.next();
+          holdOff(backoff.duration);
+          return 0;
+        }),
+      },
+    );
+    return retries.execute(async () => {
+      await this.#pause(pause, signal);
+      pause = 0;
+      try {
+        return await this.#timed(
+          async (inner) =>
+            work({ signal: inner, isRepeat: mayHaveArrived, holdOff }),
+          signal,
+        );
+      } catch (error) {
+        if (!(error instanceof TransportError)) {
+          throw error;
+        }
+        mayHaveArrived ||= error.mayHaveArrived;
+        const { reason, message, status } = error;
+        throw new TransportError(reason, message, { status, mayHaveArrived });
+      }
+    }, signal);
+  }
+
+  async #timed<Result>(
+    work: (signal: AbortSignal) => Promise<Result>,
+    signal: AbortSignal | undefined,
+  ): Promise<Result> {
+    const limit = this.#settings.timeout;
+    try {
+      return await timeout(limit, TimeoutStrategy.Aggressive).execute(
+        async (context) => work(context.signal),
+        signal,
+      );
+    } catch (error) {
+      this.#lifetime.check(signal);
+      throw error instanceof TaskCancelledError
+        ? new TransportError(
+            'timeout',
+            `The node did not answer within ${limit} ms. Try again, or use another node.`,
+          )
+        : error;
+    }
+  }
+
+  async #pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
+    this.#lifetime.check(signal);
+    if (milliseconds > 0) {
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      const elapsed = new Promise((resolve) => {
+        timer = setTimeout(resolve, milliseconds);
+      });
+      await this.#lifetime.race(elapsed, signal).finally(() => {
+        clearTimeout(timer);
+      });
+    }
+  }
+}
+
+/** The statuses by which a server or a gateway says "not now". */
+export function isBusyStatus(status: number): boolean {
+  return [408, 429, 502, 503, 504].includes(status);
+}
+
+/** Whether the same request might succeed later. */
+function isPassing(error: unknown): boolean {
+  if (!(error instanceof TransportError)) {
+    return false;
+  }
+  const { status } = error;
+  return status === undefined || status >= 500 || isBusyStatus(status);
+}
