@@ -1,0 +1,4 @@
+// Shared between Keyward's own packages. Not public API.
+export { copyData } from './arguments.js';
+export { readAlerts } from './content.js';
+export { alert } from './nodes.js';

@@ -1,0 +1,73 @@
+import { toChecksumAddress } from '@keyward/eth-signing/internal';
+import { readString } from '@keyward/keyring-api/internal';
+
+import { readChoices, readEach } from '../content.js';
+import type { Content } from '../content.js';
+import { alert, field, heading, text } from '../nodes.js';
+import type { Template } from '../template.js';
+import { readChain } from './chain.js';
+
+export function unlockTemplate(): Template {
+  return {
+    getValues: ({ origin }) => ({
+      content: [
+        heading('Unlock your wallet'),
+        field('Site', origin),
+        { type: 'input', label: 'Password', secret: true },
+      ],
+      submitText: 'Unlock',
+    }),
+    getAlerts: ({ requestData }) =>
+      requestData.wasWrong === true
+        ? [alert('wrong-password', 'warning', 'That password is wrong.')]
+        : [],
+  };
+}
+
+export function connectTemplate(): Template {
+  return {
+    getValues: ({ origin, requestData, requestState }) => ({
+      content: [
+        heading('Connect to a site'),
+        field('Site', origin),
+        ...accountChoice(requestState.accounts),
+        ...readEach(
+          requestData.permissions ?? [],
+          'requestData.permissions',
+          ({ description }, at) =>
+            field('Permission', readString(description, `${at}.description`)),
+        ),
+      ],
+      submitText: 'Connect',
+    }),
+  };
+}
+
+export function switchChainTemplate(): Template {
+  return {
+    getValues: ({ origin, requestData }) => ({
+      content: [
+        heading('Switch chain'),
+        field('Site', origin),
+        field('From', readChain(requestData.from, 'requestData.from').label),
+        field('To', readChain(requestData.to, 'requestData.to').label),
+      ],
+      submitText: 'Switch',
+    }),
+  };
+}
+
+function accountChoice(offered: unknown): Content[] {
+  if (offered === undefined) {
+    return [];
+  }
+  const accounts = readChoices(offered, 'requestState.accounts').map(
+    (account) => ({ ...account, address: toChecksumAddress(account.address) }),
+  );
+  return [
+    text(
+      'The site will see the accounts that you choose, and may ask you to sign with them.',
+    ),
+    { type: 'accounts', accounts },
+  ];
+}

@@ -1,0 +1,30 @@
+import { ConfirmationType } from '../template.js';
+import type { Template } from '../template.js';
+import {
+  connectTemplate,
+  switchChainTemplate,
+  unlockTemplate,
+} from './access.js';
+import {
+  decryptionTemplate,
+  encryptionKeyTemplate,
+  hashTemplate,
+  messageTemplate,
+} from './messages.js';
+import { delegationTemplate, transactionTemplate } from './transactions.js';
+import { typedDataTemplate } from './typed-data.js';
+
+export function defaultTemplates(): Map<string, Template> {
+  return new Map([
+    [ConfirmationType.Unlock, unlockTemplate()],
+    [ConfirmationType.Connect, connectTemplate()],
+    [ConfirmationType.SwitchChain, switchChainTemplate()],
+    [ConfirmationType.Message, messageTemplate()],
+    [ConfirmationType.TypedData, typedDataTemplate()],
+    [ConfirmationType.Transaction, transactionTemplate()],
+    [ConfirmationType.Delegation, delegationTemplate()],
+    [ConfirmationType.Hash, hashTemplate()],
+    [ConfirmationType.EncryptionKey, encryptionKeyTemplate()],
+    [ConfirmationType.Decryption, decryptionTemplate()],
+  ]);
+}

@@ -1,0 +1,106 @@
+import { RequestKind } from '@keyward/eth-signing/internal';
+import { decodeText } from '@keyward/keyring-api/internal';
+import { bytesToHex } from '@noble/hashes/utils.js';
+
+import { signInAlerts } from '../alerts/sign-in.js';
+import { alert, code, text } from '../nodes.js';
+import type { Template } from '../template.js';
+import { signingTemplate } from './signing.js';
+
+const PERCENT = 0x25;
+const DIGITS = '0123456789abcdef';
+
+export function messageTemplate(): Template {
+  const decoded = new WeakMap<Uint8Array, string | undefined>();
+  const wordsOf = (bytes: Uint8Array): string | undefined => {
+    if (!decoded.has(bytes)) {
+      decoded.set(bytes, decodeUtf8(bytes));
+    }
+    return decoded.get(bytes);
+  };
+  return signingTemplate({
+    kinds: [RequestKind.Message],
+    title: 'Sign a message',
+    submitText: 'Sign',
+    content: ({ parsed }) => {
+      const words = wordsOf(parsed.message);
+      return [
+        words === undefined
+          ? code('Message (not text)', `0x${bytesToHex(parsed.message)}`)
+          : code('Message', words),
+      ];
+    },
+    alerts: ({ origin, parsed }) => {
+      // One stray byte must not hide a sign-in from the check.
+      const words =
+        wordsOf(parsed.message) ??
+        decodeText(parsed.message.filter(isAscii), 'message');
+      return signInAlerts(words, origin, parsed.address);
+    },
+  });
+}
+
+export function hashTemplate(): Template {
+  return signingTemplate({
+    kinds: [RequestKind.Hash],
+    title: 'Sign a hash',
+    submitText: 'Sign',
+    content: ({ parsed }) => [code('Hash', `0x${bytesToHex(parsed.digest)}`)],
+    alerts: () => [
+      alert(
+        'blind-signature',
+        'danger',
+        'This hash could stand for anything, even a transaction that takes all that the account holds.',
+      ),
+    ],
+  });
+}
+
+export function encryptionKeyTemplate(): Template {
+  return signingTemplate({
+    kinds: [RequestKind.EncryptionPublicKey],
+    title: 'Share your encryption key',
+    submitText: 'Share',
+    content: () => [
+      text('With this public key, the site can encrypt messages to you.'),
+    ],
+  });
+}
+
+export function decryptionTemplate(): Template {
+  return signingTemplate({
+    kinds: [RequestKind.Decryption],
+    title: 'Decrypt a message',
+    submitText: 'Decrypt',
+    content: ({ parsed }) => [
+      text('The site will be able to read this message.'),
+      code('Encrypted message', parsed.encrypted.ciphertext),
+    ],
+  });
+}
+
+/** `decodeText` gets only ASCII, or it would drop a byte-order mark and guess at UTF-16. */
+function decodeUtf8(bytes: Uint8Array): string | undefined {
+  const escaped = new Uint8Array(bytes.length * 3);
+  let end = 0;
+  for (const byte of bytes) {
+    if (isAscii(byte) && byte !== PERCENT) {
+      escaped[end] = byte;
+      end += 1;
+    } else {
+      escaped[end] = PERCENT;
+      escaped[end + 1] = DIGITS.charCodeAt(byte >> 4);
+      escaped[end + 2] = DIGITS.charCodeAt(byte & 15);
+      end += 3;
+    }
+  }
+  try {
+    return decodeURIComponent(decodeText(escaped.subarray(0, end), 'message'));
+  } catch {
+    return undefined;
+  }
+}
+
+function isAscii(byte: number): boolean {
+  return byte > 0 && byte < 0x80;
+}

@@ -1,0 +1,62 @@
+import { parseRequest } from '@keyward/eth-signing/internal';
+import type { ParsedRequest, RequestKind } from '@keyward/eth-signing/internal';
+import { invalidInput, readString } from '@keyward/keyring-api/internal';
+
+import type { Alert, Content } from '../content.js';
+import { address, field, heading } from '../nodes.js';
+import type { Template, TemplateRequest } from '../template.js';
+import { readChain } from './chain.js';
+import type { ShownChain } from './chain.js';
+
+type Parsed<Kind extends RequestKind> = Extract<ParsedRequest, { kind: Kind }>;
+
+export type Signing<Kind extends RequestKind> = {
+  origin: string;
+  chain: ShownChain;
+  parsed: Parsed<Kind>;
+};
+
+/** A template that shows a request through the parser that the keyring will use. */
+export function signingTemplate<Kind extends RequestKind>(parts: {
+  kinds: Kind[];
+  title: string;
+  submitText: string;
+  content: (signing: Signing<Kind>) => Content[];
+  alerts?: (signing: Signing<Kind>) => Alert[];
+}): Template {
+  const cache = new WeakMap<object, ParsedRequest>();
+  const fits = (parsed: ParsedRequest): parsed is Parsed<Kind> =>
+    parts.kinds.some((kind) => kind === parsed.kind);
+  const read = ({ origin, requestData }: TemplateRequest): Signing<Kind> => {
+    const account = readString(requestData.account, 'requestData.account');
+    const parsed =
+      cache.get(requestData) ?? parseRequest(requestData.request, account);
+    cache.set(requestData, parsed);
+    if (!fits(parsed)) {
+      throw invalidInput(
+        '`requestData.request` is not of the kind that this `type` shows. Use its own type.',
+      );
+    }
+    const chain = readChain(requestData.chain, 'requestData.chain');
+    return { origin, chain, parsed };
+  };
+  return {
+    getValues: (request) => {
+      const signing = read(request);
+      const { accountName: name } = request.requestData;
+      return {
+        content: [
+          heading(parts.title),
+          field('Site', request.origin),
+          address(
+            typeof name === 'string' && name ? `Account (${name})` : 'Account',
+            signing.parsed.address,
+          ),
+          ...parts.content(signing),
+        ],
+        submitText: parts.submitText,
+      };
+    },
+    getAlerts: (request) => parts.alerts?.(read(request)) ?? [],
+  };
+}

@@ -1,0 +1,140 @@
+import { RequestKind } from '@keyward/eth-signing/internal';
+import type { Authorization, Transaction } from '@keyward/eth-signing/internal';
+
+import { approvalAlerts } from '../alerts/approvals.js';
+import { delegationAlerts } from '../alerts/delegation.js';
+import type { Content } from '../content.js';
+import { address, code, field, section } from '../nodes.js';
+import type { Template } from '../template.js';
+import { readTokenCall } from '../token-calls.js';
+import { nameChain } from './chain.js';
+import type { ShownChain } from './chain.js';
+import { signingTemplate } from './signing.js';
+
+const GAS_PER_BLOB = 131_072n;
+
+export function transactionTemplate(): Template {
+  return signingTemplate({
+    kinds: [RequestKind.Transaction],
+    title: 'Confirm a transaction',
+    submitText: 'Confirm',
+    content: ({ parsed: { transaction: tx }, chain }) => [
+      field('Chain', nameChain(tx.chainId, chain)),
+      tx.to ? address('To', tx.to) : field('To', 'A new contract'),
+      field('Amount', `${decimal(tx.value, 18)} ${chain.symbol}`),
+      field('Maximum fee', `${decimal(maximumFee(tx), 18)} ${chain.symbol}`),
+      ...tokenCall(tx),
+      ...authorizationsOf(tx).map((item) =>
+        section('Delegation', authorization(item, chain)),
+      ),
+      section('Details', details(tx)),
+    ],
+    alerts: ({ parsed: { transaction } }) => [
+      ...approvalAlerts(transaction),
+      ...delegationAlerts(authorizationsOf(transaction)),
+    ],
+  });
+}
+
+export function delegationTemplate(): Template {
+  return signingTemplate({
+    kinds: [RequestKind.Authorization],
+    title: 'Delegate your account',
+    submitText: 'Delegate',
+    content: ({ parsed, chain }) => authorization(parsed.authorization, chain),
+    alerts: ({ parsed }) => delegationAlerts([parsed.authorization]),
+  });
+}
+
+function authorizationsOf(tx: Transaction): Authorization[] {
+  return tx.type === 4 ? tx.authorizationList : [];
+}
+
+function authorization(item: Authorization, chain: ShownChain): Content[] {
+  return [
+    address('Delegate', item.address),
+    field('Valid on', nameChain(item.chainId, chain)),
+    field('Account nonce', item.nonce),
+  ];
+}
+
+function maximumFee(tx: Transaction): bigint {
+  const price = 'gasPrice' in tx ? tx.gasPrice : tx.maxFeePerGas;
+  const blobs =
+    tx.type === 3
+      ? BigInt(tx.blobVersionedHashes.length) *
+        GAS_PER_BLOB *
+        tx.maxFeePerBlobGas
+      : 0n;
+  return tx.gas * price + blobs;
+}
+
+function tokenCall({ to, data }: Transaction): Content[] {
+  const call = to ? readTokenCall(data) : undefined;
+  const amount = 'Base units or token id';
+  switch (call?.kind) {
+    case 'approval':
+      return [
+        section('Reads as a token approval', [
+          ...(call.token ? [address('Token', call.token)] : []),
+          address('Spender', call.spender),
+          field(amount, call.amount),
+        ]),
+      ];
+    case 'operator':
+      return [
+        section('Reads as an approval for all of its tokens', [
+          address('Spender', call.spender),
+          field('Approved', call.isApproved ? 'Yes' : 'No'),
+        ]),
+      ];
+    case 'transfer':
+      return [
+        section('Reads as a token transfer', [
+          ...(call.from ? [address('Owner', call.from)] : []),
+          address('Recipient', call.recipient),
+          field(amount, call.amount),
+        ]),
+      ];
+    default:
+      return [];
+  }
+}
+
+function details(tx: Transaction): Content[] {
+  const gwei = (label: string, wei: bigint): Content =>
+    field(label, `${decimal(wei, 9)} gwei`);
+  const rows = [
+    field('Type', String(tx.type)),
+    field('Nonce', tx.nonce),
+    field('Gas limit', tx.gas),
+  ];
+  if ('gasPrice' in tx) {
+    rows.push(gwei('Gas price', tx.gasPrice));
+  } else {
+    rows.push(
+      gwei('Max fee per gas', tx.maxFeePerGas),
+      gwei('Max priority fee per gas', tx.maxPriorityFeePerGas),
+    );
+  }
+  if (tx.type === 3) {
+    rows.push(
+      gwei('Max fee per blob gas', tx.maxFeePerBlobGas),
+      code('Blob hashes', tx.blobVersionedHashes.join('\n')),
+    );
+  }
+  if (tx.type !== 0 && tx.accessList.length > 0) {
+    const entries = tx.accessList.map((entry) =>
+      [entry.address, ...entry.storageKeys].join('\n  '),
+    );
+    rows.push(code('Access list', entries.join('\n')));
+  }
+  return tx.data === '0x' ? rows : [...rows, code('Data', tx.data)];
+}
+
+/** Exact: nothing is rounded. */
+function decimal(units: bigint, places: number): string {
+  const digits = units.toString().padStart(places + 1, '0');
+  const fraction = digits.slice(-places).replace(/0+$/u, '');
+  return digits.slice(0, -places) + (fraction && `.${fraction}`);
+}
