@@ -1,0 +1,98 @@
+import { Confirmations } from '@keyward/confirmations';
+import type { ConfirmationsMessenger } from '@keyward/confirmations';
+import { GasPricesService, RpcService } from '@keyward/data-services';
+import { Lifetime } from '@keyward/keyring-api/internal';
+import { KeyringController } from '@keyward/keyring-controller';
+import type { Encryptor } from '@keyward/vault';
+import { Messenger } from '@metamask/messenger';
+
+import { Chains } from './chains.js';
+import type { WalletMessenger } from './messenger.js';
+import type { WalletOptions } from './options.js';
+import { chainOf } from './parts.js';
+import type { Parts } from './parts.js';
+import { Permissions } from './permissions.js';
+import { Sites } from './sites.js';
+import type { Site } from './sites.js';
+import { StoredItem } from './storage.js';
+import type { WalletStorage } from './storage.js';
+
+/** Makes the wallet's parts, on one messenger. */
+export function assemble(
+  options: WalletOptions & { storage: WalletStorage; encryptor: Encryptor },
+): Parts {
+  const { fetch, store, encryptor, storage, snaps } = options;
+  const parent: WalletMessenger = new Messenger({ namespace: 'Wallet' });
+  const controller = new KeyringController({
+    keyringBuilders: [
+      ...options.keyringBuilders,
+      ...(snaps?.keyringBuilders ?? []),
+    ],
+    store,
+    encryptor,
+    messenger: new Messenger({ namespace: 'KeyringController', parent }),
+  });
+  const services = { fetch, chains: options.chains };
+  new RpcService({
+    ...services,
+    messenger: new Messenger({ namespace: 'RpcService', parent }),
+  });
+  new GasPricesService({
+    ...services,
+    messenger: new Messenger({ namespace: 'GasPricesService', parent }),
+  });
+  const lifetime = new Lifetime('The wallet was destroyed. Make a new one.');
+  const item = new StoredItem(storage, 'keyward:sites', lifetime);
+  const sites = new Sites(item, lifetime, (origin, before) => {
+    announce(parts, origin, before);
+  });
+  const parts: Parts = {
+    messenger: parent,
+    controller,
+    confirmations: makeConfirmations(parent, options),
+    permissions: new Permissions(sites, controller),
+    sites,
+    chains: new Chains(options.chains),
+    lifetime,
+    plugin: undefined,
+  };
+  return parts;
+}
+
+function makeConfirmations(
+  parent: WalletMessenger,
+  { onConfirmation }: WalletOptions,
+): Confirmations {
+  const messenger: ConfirmationsMessenger = new Messenger({
+    namespace: 'Confirmations',
+  });
+  const confirmations = new Confirmations({ onConfirmation, messenger });
+  messenger.delegate({
+    messenger: parent,
+    actions: [
+      'ApprovalController:getState',
+      'ApprovalController:acceptRequest',
+      'ApprovalController:rejectRequest',
+      'ApprovalController:updateRequestState',
+    ],
+    events: [
+      'ApprovalController:stateChange',
+      'Confirmations:added',
+      'Confirmations:updated',
+      'Confirmations:closed',
+    ],
+  });
+  return confirmations;
+}
+
+function announce(parts: Parts, origin: string, before: Site): void {
+  const { messenger, sites, chains } = parts;
+  const { permissions } = sites.get(origin);
+  if (JSON.stringify(permissions) !== JSON.stringify(before.permissions)) {
+    messenger.publish('Wallet:permissionsChanged', origin);
+  }
+  const chain = chainOf(parts, origin);
+  if (chain !== (chains.find(before.chainId) ?? chains.first)) {
+    messenger.publish('Wallet:chainChanged', origin, chain.chainId);
+  }
+}

@@ -1,0 +1,21 @@
+export type { ChainInfo, WalletChain } from './chains.js';
+export { ProviderError } from './errors.js';
+export type { WalletEvents, WalletMessenger } from './messenger.js';
+export type { WalletOptions } from './options.js';
+export type {
+  PermissionCall,
+  PluginCall,
+  PluginContext,
+  PluginPermission,
+  RunningPlugin,
+  WalletPlugin,
+} from './plugin.js';
+export type { Provider, ProviderEvents, ProviderMessage } from './provider.js';
+export type { Caveat, Permission } from './sites.js';
+export type { WalletStorage } from './storage.js';
+export type {
+  TransactionRecord,
+  TransactionStatus,
+} from './transactions/record.js';
+export { createWallet } from './wallet.js';
+export type { Wallet } from './wallet.js';

@@ -1,0 +1,41 @@
+import type { ConfirmationsMessenger } from '@keyward/confirmations';
+import type {
+  GasPricesServiceActions,
+  RpcServiceActions,
+} from '@keyward/data-services';
+import type {
+  KeyringControllerActions,
+  KeyringControllerEvents,
+} from '@keyward/keyring-controller';
+import type {
+  Messenger,
+  MessengerActions,
+  MessengerEvents,
+} from '@metamask/messenger';
+import type { Hex } from '@metamask/utils';
+
+import type { TransactionRecord } from './transactions/record.js';
+
+export type WalletEvents =
+  | {
+      type: 'Wallet:transactionStatus';
+      payload: [transaction: TransactionRecord];
+    }
+  | { type: 'Wallet:chainChanged'; payload: [origin: string, chainId: Hex] }
+  | { type: 'Wallet:permissionsChanged'; payload: [origin: string] }
+  | {
+      type: 'Wallet:requestFailed';
+      payload: [failure: { origin: string; method: string; error: unknown }];
+    };
+
+/** Carries the actions and events of all the wallet's parts. */
+export type WalletMessenger = Messenger<
+  'Wallet',
+  | KeyringControllerActions
+  | RpcServiceActions
+  | GasPricesServiceActions
+  | MessengerActions<ConfirmationsMessenger>,
+  | WalletEvents
+  | KeyringControllerEvents
+  | MessengerEvents<ConfirmationsMessenger>
+>;

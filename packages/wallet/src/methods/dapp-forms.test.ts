@@ -1,0 +1,112 @@
+import { Transaction, TypedDataEncoder } from 'ethers';
+
+import { A0, derived, K } from '../../../../test/support/wallets.js';
+import { PAYMENT, start, useAnvil } from '../../test/chain.js';
+import { outcome } from '../../test/harness.js';
+
+useAnvil();
+
+const ME = derived(0);
+
+it.each([
+  [[A0, '0x6869'], 'hi'],
+  [[A0, 'hi', 'password'], 'hi'],
+  [['hi', A0, ''], 'hi'],
+  [[K, A0], Buffer.from(K.slice(2), 'hex')],
+])('takes personal_sign with %j', async (params, message) => {
+  const { dapp } = await start();
+  expect(await dapp('personal_sign', ...params)).toBe(
+    ME.signMessageSync(message),
+  );
+});
+
+it('takes the second of two addresses for the signer', async () => {
+  const { dapp } = await start();
+  expect(await outcome(dapp('personal_sign', A0, K))).toBe(4100);
+});
+
+it('takes eth_signTypedData as EIP-712 defines it', async () => {
+  const { dapp } = await start();
+  const data = [
+    { name: 'Notes' },
+    { Note: [{ name: 'ids', type: 'uint8[]' }] },
+    { ids: [1] },
+  ];
+  const payload = JSON.stringify(TypedDataEncoder.getPayload(...data));
+  expect(await dapp('eth_signTypedData', A0, payload)).toBe(
+    await ME.signTypedData(...data),
+  );
+});
+
+it.each([
+  [
+    { to: '0x', data: '0x00' },
+    { to: null, data: '0x00' },
+  ],
+  [
+    { to: '', input: '00' },
+    { to: null, data: '0x00' },
+  ],
+  [
+    { data: '', value: '0x' },
+    { data: '0x', value: 0n },
+  ],
+  [{ data: '', input: '0xab' }, { data: '0xab' }],
+  [
+    { value: '', gas: '0x', gasPrice: '' },
+    { value: 0n, gasLimit: 21_000n, type: 2 },
+  ],
+  [
+    { gasPrice: 9, maxFeePerGas: 7, maxPriorityFeePerGas: 1 },
+    { type: 2, maxFeePerGas: 7n },
+  ],
+  [
+    { gasPrice: 9, maxPriorityFeePerGas: 1 },
+    { type: 2, maxFeePerGas: 9n },
+  ],
+  [
+    { gasPrice: 9, type: '0x2' },
+    { type: 2, maxFeePerGas: 9n },
+  ],
+  [
+    { gasPrice: 9, maxFeePerGas: 7, type: '0x0' },
+    { type: 0, gasPrice: 9n },
+  ],
+  [
+    { networkId: '0x7a69', chain: 'mainnet', hardfork: 'london', common: {} },
+    { chainId: 31337n, value: 1n },
+  ],
+])('takes a transaction with %j', async (given, expected) => {
+  const { dapp } = await start();
+  const raw = await dapp('eth_signTransaction', { ...PAYMENT, ...given });
+  expect(Transaction.from(raw)).toMatchObject(expected);
+});
+
+it('sends a fetched transaction again at a higher fee', async () => {
+  const { dapp, send } = await start();
+  const fetched = await dapp('eth_getTransactionByHash', await send());
+  const raw = await dapp('eth_signTransaction', {
+    ...fetched,
+    maxFeePerGas: 9e10,
+  });
+  expect(Transaction.from(raw)).toMatchObject({
+    nonce: 0,
+    maxFeePerGas: 90_000_000_000n,
+  });
+});
+
+it.each([
+  { to: '', value: 0 },
+  { to: '0x', data: '0x', value: 0 },
+  { data: 'abc' },
+  { data: '0x', input: '0xab' },
+  { nonce: '0x' },
+  { vaule: '0x1' },
+  { feeCurrency: K },
+])(
+  'refuses a transaction with %j, whose meaning is in doubt',
+  async (given) => {
+    const { send, shown } = await start();
+    expect([await outcome(send(given)), shown]).toEqual([-32602, []]);
+  },
+);

@@ -1,0 +1,208 @@
+import { ConfirmationType } from '@keyward/confirmations';
+import type { Alert } from '@keyward/confirmations';
+import { alert } from '@keyward/confirmations/internal';
+import { parseRequest, RequestKind } from '@keyward/eth-signing/internal';
+import type { ParsedRequest } from '@keyward/eth-signing/internal';
+import {
+  isEthereumAddress,
+  isRecord,
+  unsupportedMethod,
+} from '@keyward/keyring-api/internal';
+import type { Json } from '@metamask/utils';
+
+import { ask } from '../ask.js';
+import { Code, invalidParams, ProviderError, unauthorized } from '../errors.js';
+import { chainOf } from '../parts.js';
+import type { Call, Method, Parts } from '../parts.js';
+import { usualRequest } from './dapp-forms.js';
+import { normalForm } from './normal-form.js';
+import type { NormalForm } from './normal-form.js';
+import { paramList } from './params.js';
+import { assertShowable } from './size.js';
+
+/** What these sign can give away a whole account, so dapps get them only if the app says so. */
+export const UNSAFE_METHODS = [
+  'eth_sign',
+  'eth_signEip7702Authorization',
+] as const;
+
+export type UnsafeMethod = (typeof UNSAFE_METHODS)[number];
+
+const SIGNER_FIRST = [
+  'eth_signTypedData_v3',
+  'eth_signTypedData_v4',
+  'eth_getEncryptionPublicKey',
+  'eth_sign',
+];
+
+const SIGNER_SECOND = [
+  'personal_sign',
+  'eth_signTypedData',
+  'eth_signTypedData_v1',
+  'eth_decrypt',
+  'eth_signEip7702Authorization',
+];
+
+/** One request, as it is both shown and signed. */
+export type Signing = NormalForm & { account: string; method: string };
+
+export function signingMethods(
+  parts: Parts,
+  allowed: readonly UnsafeMethod[],
+): Record<string, Method> {
+  const isOn = (name: string): boolean =>
+    UNSAFE_METHODS.every(
+      (unsafe) => unsafe !== name || allowed.includes(unsafe),
+    );
+  return Object.fromEntries(
+    [...SIGNER_FIRST, ...SIGNER_SECOND]
+      .filter(isOn)
+      .map((name): [string, Method] => [
+        name,
+        async (call) => confirmAndSign(parts, call),
+      ]),
+  );
+}
+
+/** The address, if the origin was granted it. This comes before any prompt, even to unlock. */
+export function readSigner(
+  { permissions }: Parts,
+  { origin }: Call,
+  value: unknown,
+  field: string,
+): string {
+  if (!isEthereumAddress(value)) {
+    throw invalidParams(
+      `\`${field}\` must be the address of the account that signs.`,
+    );
+  }
+  const address = value.toLowerCase();
+  if (!permissions.granted(origin).includes(address)) {
+    throw unauthorized();
+  }
+  return address;
+}
+
+/** The name of the account that would answer `method`. Throws if the origin may not use it. */
+export function checkSigner(
+  { permissions, controller }: Parts,
+  { origin }: Call,
+  account: string,
+  method: string,
+): string {
+  permissions.assertAccount(origin, account);
+  const holder = controller
+    .listAccounts()
+    .find(
+      ({ address, methods }) => address === account && methods.includes(method),
+    );
+  if (!holder) {
+    throw unsupportedMethod(method);
+  }
+  return holder.name;
+}
+
+export async function confirm(
+  parts: Parts,
+  call: Call,
+  { type, account, method, params }: Signing,
+  alerts: Alert[] = [],
+): Promise<void> {
+  const { origin, chain, signal } = call;
+  const accountName = checkSigner(parts, call, account, method);
+  assertChain(parts, call, type);
+  const request = { method, params };
+  await ask(parts, {
+    origin,
+    type,
+    requestData: { account, accountName, chain, request },
+    alerts,
+    signal,
+  });
+  parts.permissions.assertAccount(origin, account);
+  assertChain(parts, call, type);
+}
+
+/** What was filled in or checked for one chain is not signed once the origin is on another. */
+function assertChain(parts: Parts, call: Call, type: ConfirmationType): void {
+  const isBound =
+    type === ConfirmationType.Transaction ||
+    type === ConfirmationType.TypedData ||
+    type === ConfirmationType.Delegation;
+  if (isBound && chainOf(parts, call.origin) !== call.chain) {
+    throw new ProviderError(
+      Code.ChainDisconnected,
+      'This site has changed chain since it asked, so nothing was signed. Ask again.',
+    );
+  }
+}
+
+/** The permission may go while the user or a device is thinking, so it is checked on both sides. */
+export async function sign(
+  { permissions, controller, lifetime }: Parts,
+  { origin, signal }: Call,
+  { account, method, params }: Signing,
+): Promise<Json> {
+  lifetime.check(signal);
+  permissions.assertAccount(origin, account);
+  const result = await controller.handleRequest({
+    account,
+    request: { method, params },
+    origin,
+    opts: { signal },
+  });
+  lifetime.check(signal);
+  permissions.assertAccount(origin, account);
+  return result;
+}
+
+async function confirmAndSign(parts: Parts, call: Call): Promise<Json> {
+  const { method, params } = usualRequest(call.method, paramList(call));
+  const index = SIGNER_FIRST.includes(method) ? 0 : 1;
+  const signer =
+    method === 'eth_signEip7702Authorization'
+      ? authorizer(parts, call, params)
+      : params[index];
+  const account = readSigner(parts, call, signer, `params[${index}]`);
+  assertShowable(params);
+  const parsed = parseRequest({ method, params }, account);
+  const signing = { ...normalForm(parsed), account, method };
+  // Types can make a few values stand for many.
+  assertShowable(signing.params);
+  const alerts = unboundAlerts(params[1], parsed);
+  await call.needUser();
+  await confirm(parts, call, signing, alerts);
+  return sign(parts, call, signing);
+}
+
+/** A template cannot tell this, as it gets only what is signed. */
+function unboundAlerts(data: unknown, parsed: ParsedRequest): Alert[] {
+  const { chainId = null } =
+    isRecord(data) && isRecord(data.domain) ? data.domain : {};
+  if (
+    parsed.kind !== RequestKind.TypedData ||
+    chainId === null ||
+    'chainId' in parsed.typedData.domain
+  ) {
+    return [];
+  }
+  const words =
+    'The site names a chain, but leaves it out of what is signed. The signature could be used on any chain.';
+  return [alert('chain-unbound', 'warning', words)];
+}
+
+/** An authorization need not name its signer, and then is for the origin's first account. */
+function authorizer(
+  parts: Parts,
+  call: Call,
+  [given, signer]: unknown[],
+): unknown {
+  const account =
+    signer ??
+    (isRecord(given) ? given.from : undefined) ??
+    parts.permissions.granted(call.origin)[0];
+  if (account === undefined) {
+    throw unauthorized();
+  }
+  return account;
+}

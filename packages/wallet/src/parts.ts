@@ -1,0 +1,41 @@
+import type { Confirmations } from '@keyward/confirmations';
+import type { Lifetime } from '@keyward/keyring-api/internal';
+import type { KeyringController } from '@keyward/keyring-controller';
+import type { Json } from '@metamask/utils';
+
+import type { ChainInfo, Chains } from './chains.js';
+import type { WalletMessenger } from './messenger.js';
+import type { Permissions } from './permissions.js';
+import type { RunningPlugin } from './plugin.js';
+import type { Sites } from './sites.js';
+
+/** What the provider's methods work with. */
+export type Parts = {
+  messenger: WalletMessenger;
+  controller: KeyringController;
+  confirmations: Confirmations;
+  permissions: Permissions;
+  sites: Sites;
+  chains: Chains;
+  /** Ends when the wallet is destroyed. */
+  lifetime: Lifetime;
+  plugin: RunningPlugin | undefined;
+};
+
+/** One request of a dapp. Read `params` before the first `await`: the dapp still holds them. */
+export type Call = {
+  origin: string;
+  method: string;
+  params: unknown;
+  /** The origin's chain when the request came. */
+  chain: ChainInfo;
+  signal: AbortSignal;
+  /** Comes before any prompt. Waits for an unlock; from then on, a lock fires `signal`. */
+  needUser: () => Promise<void>;
+};
+
+export type Method = (call: Call) => Json | Promise<Json>;
+
+export function chainOf({ chains, sites }: Parts, origin: string): ChainInfo {
+  return chains.find(sites.get(origin).chainId) ?? chains.first;
+}

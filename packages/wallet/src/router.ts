@@ -1,0 +1,172 @@
+import { copyData } from '@keyward/confirmations/internal';
+import { isKeyringError, isRecord } from '@keyward/keyring-api/internal';
+import type { Json } from '@metamask/utils';
+
+import {
+  Code,
+  disconnected,
+  InternalFailure,
+  locked,
+  ProviderError,
+  toProviderError,
+  unknownMethod,
+} from './errors.js';
+import { chainOf } from './parts.js';
+import type { Method, Parts } from './parts.js';
+import { lookUp } from './plugin.js';
+import type { Unlocker } from './unlocker.js';
+
+const MAX_PENDING = 1000;
+const MAX_NEEDING_USER = 32;
+
+type Pending = {
+  origin: string;
+  abort: AbortController;
+  needsUser: boolean;
+  isPastUnlock: boolean;
+  /** Why it was aborted. React Native's signals carry no reason. */
+  reason?: ProviderError;
+};
+
+/** Takes each request to its method, within limits, and sees that it settles. */
+export class Router {
+  readonly #parts: Parts;
+
+  readonly #unlocker: Unlocker;
+
+  readonly #methods: ReadonlyMap<string, Method>;
+
+  readonly #pending = new Set<Pending>();
+
+  constructor(
+    parts: Parts,
+    unlocker: Unlocker,
+    methods: Record<string, Method>,
+  ) {
+    this.#parts = parts;
+    this.#unlocker = unlocker;
+    this.#methods = new Map(Object.entries(methods));
+  }
+
+  async handle(origin: string, request: unknown): Promise<Json> {
+    const { lifetime, messenger } = this.#parts;
+    if (lifetime.isOver) {
+      throw disconnected();
+    }
+    const { method, params } = readRequest(request);
+    this.#limit(origin, MAX_PENDING, () => true);
+    const pending: Pending = {
+      origin,
+      abort: new AbortController(),
+      needsUser: false,
+      isPastUnlock: false,
+    };
+    this.#pending.add(pending);
+    try {
+      const run = this.#methods.get(method) ?? this.#pluginMethod(method);
+      return await lifetime.race(
+        run({
+          origin,
+          method,
+          params,
+          chain: chainOf(this.#parts, origin),
+          signal: pending.abort.signal,
+          needUser: async () => this.#needUser(pending),
+        }),
+      );
+    } catch (error) {
+      if (lifetime.isOver) {
+        throw disconnected();
+      }
+      messenger.publish('Wallet:requestFailed', {
+        origin,
+        method,
+        error: error instanceof InternalFailure ? error.cause : error,
+      });
+      const isAborted = isKeyringError(error) && error.code === 'aborted';
+      throw toProviderError(isAborted ? (pending.reason ?? error) : error);
+    } finally {
+      this.#pending.delete(pending);
+    }
+  }
+
+  cancel(origin: string): void {
+    this.#abort(
+      (pending) => pending.origin === origin,
+      new ProviderError(Code.UserRejected, 'The user cancelled the request.'),
+    );
+  }
+
+  onLock(): void {
+    this.#abort(({ isPastUnlock }) => isPastUnlock, locked());
+  }
+
+  destroy(): void {
+    this.#abort(() => true, disconnected());
+  }
+
+  #abort(matches: (pending: Pending) => boolean, reason: ProviderError): void {
+    for (const pending of [...this.#pending].filter(matches)) {
+      pending.reason ??= reason;
+      pending.abort.abort();
+    }
+  }
+
+  async #needUser(pending: Pending): Promise<void> {
+    this.#limit(pending.origin, MAX_NEEDING_USER, (other) => other.needsUser);
+    pending.needsUser = true;
+    await this.#unlocker.wait(pending.origin, pending.abort.signal);
+    if (!this.#parts.controller.state.isUnlocked) {
+      throw locked();
+    }
+    pending.isPastUnlock = true;
+  }
+
+  #limit(
+    origin: string,
+    most: number,
+    counts: (pending: Pending) => boolean,
+  ): void {
+    const count = [...this.#pending].filter(
+      (pending) => pending.origin === origin && counts(pending),
+    ).length;
+    if (count >= most) {
+      throw new ProviderError(
+        Code.LimitExceeded,
+        `This site has ${most} requests waiting. Let them finish first.`,
+      );
+    }
+  }
+
+  #pluginMethod(name: string): Method {
+    const { plugin, lifetime } = this.#parts;
+    const handler = lookUp(plugin?.methods, name);
+    if (!handler) {
+      throw unknownMethod(name);
+    }
+    return async ({ origin, method, params: given, signal }) => {
+      const { params } = copyData({ params: given }, 'params');
+      const result = handler({ origin, method, params, signal });
+      return (await lifetime.race(result, signal)) ?? null;
+    };
+  }
+}
+
+function readRequest(request: unknown): { method: string; params: unknown } {
+  try {
+    const { method, params } = isRecord(request) ? request : {};
+    if (
+      typeof method === 'string' &&
+      method !== '' &&
+      (params === undefined || typeof params === 'object')
+    ) {
+      return { method, params: params ?? undefined };
+    }
+  } catch {
+    // A getter threw. Reported below.
+  }
+  throw new ProviderError(
+    Code.InvalidRequest,
+    'A request must be { method, params? }, with `method` as text and `params` as an array or an object.',
+  );
+}

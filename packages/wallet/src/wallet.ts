@@ -1,0 +1,233 @@
+import type { Confirmations } from '@keyward/confirmations';
+import type { Quantity } from '@keyward/data-services';
+import type { KeyringBuilder } from '@keyward/keyring-api';
+import {
+  invalidInput,
+  isList,
+  isRecord,
+  readString,
+} from '@keyward/keyring-api/internal';
+import type { KeyringController } from '@keyward/keyring-controller';
+import { passworderEncryptor } from '@keyward/vault';
+import type { Hex } from '@metamask/utils';
+
+import { assemble } from './assemble.js';
+import type { WalletMessenger } from './messenger.js';
+import { chainMethods } from './methods/chain.js';
+import { connectMethods } from './methods/connect.js';
+import { signingMethods } from './methods/signing.js';
+import { checkOptions } from './options.js';
+import type { WalletOptions } from './options.js';
+import { readOrigin } from './origin.js';
+import { chainOf } from './parts.js';
+import type { Parts } from './parts.js';
+import type { PluginContext } from './plugin.js';
+import type { Provider } from './provider.js';
+import { Providers } from './providers.js';
+import { Router } from './router.js';
+import type { Permission } from './sites.js';
+import { readStorage, StoredItem } from './storage.js';
+import { Sender } from './transactions/sender.js';
+import { Tracker } from './transactions/tracker.js';
+import { Unlocker } from './unlocker.js';
+
+export type Wallet<
+  Builder extends KeyringBuilder = KeyringBuilder,
+  Api = unknown,
+> = {
+  keyringController: KeyringController<Builder>;
+  messenger: WalletMessenger;
+  confirmations: Confirmations;
+  /** The API of the plug-in given as `snaps`. */
+  snaps: Api;
+  permissions: {
+    /** Those that hold any permission. */
+    origins(): string[];
+    list(origin: string): Permission[];
+    /** Without `names`, the origin is forgotten, with its chain. */
+    revoke(origin: string, names?: readonly string[]): Promise<void>;
+  };
+  /** Take the origin from the browser, never from the page. */
+  providerFor(origin: string): Provider;
+  getChain(origin: string): Hex;
+  setChain(origin: string, chainId: Quantity): Promise<void>;
+  /** Rejects all that the origin is waiting for, even from a device. */
+  cancelRequests(origin: string): void;
+  /** Locks, rejects all that is pending and stops, at once. Resolves when the plug-in has stopped too. */
+  destroy(): Promise<void>;
+};
+
+/**
+ * Wires keyrings, confirmations and nodes into a wallet that dapps can use.
+ *
+ * @example
+ * const wallet = await createWallet({ keyringBuilders, chains, fetch, onConfirmation });
+ * await wallet.providerFor('https://dapp.example').request({ method: 'eth_requestAccounts' });
+ */
+export function createWallet<
+  Builder extends KeyringBuilder,
+  Api = undefined,
+  PluginBuilder extends KeyringBuilder = never,
+>(
+  options: WalletOptions<Builder, Api, PluginBuilder>,
+): Promise<Wallet<Builder | PluginBuilder, Api>>;
+
+export async function createWallet(options: WalletOptions): Promise<Wallet> {
+  checkOptions(options);
+  const { encryptor = passworderEncryptor(), snaps } = options;
+  const storage = readStorage(options.storage);
+  const parts = assemble({ ...options, storage, encryptor });
+  const { messenger, controller, confirmations, sites, lifetime } = parts;
+  const pollingInterval = options.pollingInterval ?? 4000;
+  const tracker = new Tracker(
+    parts,
+    new StoredItem(storage, 'keyward:transactions', lifetime),
+    pollingInterval,
+  );
+  const sender = new Sender(parts, tracker);
+  const unlocker = new Unlocker(parts);
+  const router = new Router(parts, unlocker, {
+    ...chainMethods(parts),
+    ...connectMethods(parts),
+    ...signingMethods(parts, options.unsafeMethods ?? []),
+    eth_sendTransaction: async (call) => sender.send(call),
+    eth_signTransaction: async (call) => sender.sign(call),
+  });
+  const providers = new Providers(
+    async (origin, request) => router.handle(origin, request),
+    (origin) => ({
+      chainId: chainOf(parts, origin).chainId,
+      accounts: parts.permissions.accounts(origin),
+    }),
+    (provider) => parts.plugin?.extendProvider?.(provider),
+  );
+  follow(parts, router, providers);
+
+  let destroyed: Promise<void> | undefined;
+  const stop = async (): Promise<void> => {
+    lifetime.end();
+    confirmations.closeAll('destroyed');
+    router.destroy();
+    tracker.destroy();
+    void controller.lock();
+    providers.destroy();
+    await parts.plugin?.destroy?.();
+  };
+  const destroy = async (): Promise<void> => {
+    // A listener may call this again before `stop` has returned.
+    if (!lifetime.isOver) {
+      destroyed = stop();
+    }
+    return destroyed;
+  };
+
+  const permissions = permissionsFor(parts);
+  try {
+    await sites.load();
+    const plugin = await snaps?.start({
+      keyringController: controller,
+      messenger,
+      confirmations,
+      storage,
+      encryptor,
+      fetch: options.fetch,
+      chains: parts.chains.all,
+      pollingInterval,
+      permissions,
+      providerFor: (origin) => providers.get(readString(origin, 'origin')),
+      cancelRequests: (origin) => router.cancel(origin),
+      notify: (origin, message) => providers.notify(origin, message),
+      waitForUnlock: async (origin, signal) => unlocker.wait(origin, signal),
+    });
+    if (snaps && !isRecord(plugin)) {
+      throw invalidInput(
+        "A plug-in's `start` must give an object with its `api`.",
+      );
+    }
+    parts.plugin = plugin;
+    await tracker.load();
+  } catch (error) {
+    await destroy().catch(() => undefined);
+    throw error;
+  }
+
+  // A plug-in's names for origins, such as snap ids, are no URLs.
+  const known = (origin: string): string =>
+    sites.origins().includes(origin) || providers.has(origin)
+      ? origin
+      : readOrigin(origin);
+  return {
+    keyringController: controller,
+    messenger,
+    confirmations,
+    snaps: parts.plugin?.api,
+    permissions: {
+      origins: () => permissions.origins(),
+      list: (origin) => permissions.list(known(origin)),
+      revoke: async (origin, names) => permissions.revoke(known(origin), names),
+    },
+    providerFor: (origin) => providers.get(readOrigin(origin)),
+    getChain: (origin) => chainOf(parts, known(origin)).chainId,
+    setChain: async (origin, id): Promise<void> => {
+      const chainId = parts.chains.find(id)?.chainId;
+      if (!chainId) {
+        throw invalidInput('`chainId` must be that of one of `chains`.');
+      }
+      await sites.change(known(origin), (site) => ({ ...site, chainId }));
+    },
+    cancelRequests: (origin) => router.cancel(known(origin)),
+    destroy,
+  };
+}
+
+function permissionsFor({
+  sites,
+  permissions,
+}: Parts): PluginContext['permissions'] {
+  return {
+    origins: () =>
+      sites
+        .origins()
+        .filter((origin) => sites.get(origin).permissions.length > 0),
+    list: (origin) => permissions.list(origin),
+    grant: async (origin, grants) =>
+      permissions.grant(readString(origin, 'origin'), grants),
+    revoke: async (origin, names): Promise<void> => {
+      if (
+        names !== undefined &&
+        !(isList(names) && names.every((name) => typeof name === 'string'))
+      ) {
+        throw invalidInput("`names` must be a list, such as ['eth_accounts'].");
+      }
+      await permissions.revoke(origin, names);
+    },
+  };
+}
+
+/** Passes each change on to what depends on it. */
+function follow(parts: Parts, router: Router, providers: Providers): void {
+  const { messenger, confirmations, permissions } = parts;
+  const refresh = (): void => providers.refresh();
+  // If storage fails, the account is hidden all the same, and the next unlock tries again.
+  const forgetGone = (removed?: string): void => {
+    permissions.forgetGone(removed).catch(() => undefined);
+  };
+  messenger.subscribe('KeyringController:lock', () => {
+    confirmations.closeAll('locked');
+    router.onLock();
+  });
+  messenger.subscribe('KeyringController:unlock', forgetGone);
+  messenger.subscribe('KeyringController:accountRemoved', forgetGone);
+  messenger.subscribe('KeyringController:stateChange', refresh);
+  messenger.subscribe('Wallet:permissionsChanged', refresh);
+  messenger.subscribe('Wallet:chainChanged', refresh);
+  messenger.subscribe('Wallet:transactionStatus', (record) => {
+    const { origin, from, chainId, hash, status } = record;
+    if (hash && permissions.granted(origin).includes(from)) {
+      providers.notify(origin, {
+        type: 'wallet_transactionStatus',
+        data: { chainId, hash, status },
+      });
+    }
+  });
+}
