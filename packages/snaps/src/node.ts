@@ -1,0 +1,2 @@
+export { folderLoader } from './node-folder.js';
+export { workerRuntime } from './node-runtime.js';

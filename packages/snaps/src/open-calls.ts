@@ -1,0 +1,88 @@
+import type { Json } from '@metamask/utils';
+
+import { overLimit } from './errors.js';
+import type { Call } from './sandbox/protocol.js';
+import { fromWire } from './wire.js';
+import type { Received } from './wire.js';
+
+const MAX_CALLS = 1000;
+
+type OpenCall = {
+  limit: number;
+  spent: number;
+  hops: number;
+  resolve: (result: Json) => void;
+  reject: (error: Error) => void;
+};
+
+/** The calls that a snap has yet to answer, each with the time that it has used. */
+export class OpenCalls {
+  readonly #snapId: string;
+
+  readonly #calls = new Map<number, OpenCall>();
+
+  #lastId = 0;
+
+  constructor(snapId: string) {
+    this.#snapId = snapId;
+  }
+
+  get size(): number {
+    return this.#calls.size;
+  }
+
+  /** Of the shortest chain. Infinite if no call is open. */
+  get hops(): number {
+    return Math.min(...[...this.#calls.values()].map(({ hops }) => hops));
+  }
+
+  /** Lists the call, and hands its text to `send`. */
+  async open(
+    call: Call,
+    { limit, hops }: Pick<OpenCall, 'limit' | 'hops'>,
+    send: (text: string) => void,
+  ): Promise<Json> {
+    if (this.#calls.size >= MAX_CALLS) {
+      throw overLimit(
+        `The snap ${this.#snapId} has ${MAX_CALLS} calls open. Wait for some to finish.`,
+      );
+    }
+    this.#lastId += 1;
+    const id = this.#lastId;
+    // First, so that a call that cannot be written is not left to time out.
+    const text = JSON.stringify({ ...call, id });
+    return new Promise((resolve, reject) => {
+      this.#calls.set(id, { limit, spent: 0, hops, resolve, reject });
+      send(text);
+    });
+  }
+
+  /** Gives the limit of a call that has run out of time, if one has. */
+  charge(time: number): number | undefined {
+    for (const call of this.#calls.values()) {
+      call.spent += time;
+      if (call.spent > call.limit) {
+        return call.limit;
+      }
+    }
+    return undefined;
+  }
+
+  /** False if no such call is open. */
+  settle({ id, result, error }: Received & { type: 'reply' }): boolean {
+    const call = this.#calls.get(id);
+    if (error) {
+      call?.reject(fromWire(error));
+    } else {
+      call?.resolve(result ?? null);
+    }
+    return this.#calls.delete(id);
+  }
+
+  rejectAll(reason: Error): void {
+    for (const { reject } of this.#calls.values()) {
+      reject(reason);
+    }
+    this.#calls.clear();
+  }
+}

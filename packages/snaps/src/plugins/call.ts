@@ -1,0 +1,29 @@
+import type { Json } from '@metamask/utils';
+
+import { connectedSnaps } from '../connections.js';
+import { unauthorized } from '../errors.js';
+import type { Host } from '../host.js';
+import type { PluginHandler } from '../sandbox/protocol.js';
+import { pluginApi } from './permissions.js';
+
+/** Starts the plugin if need be. */
+export async function callPlugin(
+  { runner }: Host,
+  id: string,
+  name: PluginHandler,
+  args: Json,
+): Promise<Json> {
+  return runner.call(id, { names: [name], permission: pluginApi }, args);
+}
+
+export function isConnected(host: Host, origin: string, id: string): boolean {
+  return connectedSnaps(host.wallet, origin).includes(id);
+}
+
+export function assertConnected(host: Host, origin: string, id: string): void {
+  if (!isConnected(host, origin, id)) {
+    throw unauthorized(
+      `This site is not connected to ${id}. Call wallet_enable first.`,
+    );
+  }
+}
