@@ -1,0 +1,132 @@
+// A dapp that knows nothing of Keyward: it finds wallets by EIP-6963 and speaks EIP-1193.
+type Request = { method: string; params?: object };
+
+type Build = (from: unknown, chainId: unknown) => Request;
+
+type Provider = {
+  request: (request: Request) => Promise<unknown>;
+  on: (event: string, listener: (payload: unknown) => void) => unknown;
+};
+
+declare global {
+  // eslint-disable-next-line @typescript-eslint/consistent-type-definitions -- Only an interface can add to the DOM's.
+  interface WindowEventMap {
+    'eip6963:announceProvider': CustomEvent<{
+      info: { uuid: string; name: string };
+      provider: Provider;
+    }>;
+  }
+}
+
+const PAYEE = '0x000000000000000000000000000000000000dEaD';
+
+const REQUESTS: Record<string, Build> = {
+  Connect: () => ({ method: 'eth_requestAccounts' }),
+  'Sign a message': (from) => ({
+    method: 'personal_sign',
+    params: ['Hello from the test dapp', from],
+  }),
+  'Sign typed data': (from, chainId) => ({
+    method: 'eth_signTypedData_v4',
+    params: [
+      from,
+      JSON.stringify({
+        types: {
+          EIP712Domain: [
+            { name: 'name', type: 'string' },
+            { name: 'chainId', type: 'uint256' },
+          ],
+          Note: [{ name: 'text', type: 'string' }],
+        },
+        primaryType: 'Note',
+        domain: { name: 'Test dapp', chainId: Number(chainId) },
+        message: { text: 'Hello' },
+      }),
+    ],
+  }),
+  'Send 0.01 ETH': (from) => ({
+    method: 'eth_sendTransaction',
+    params: [{ from, to: PAYEE, value: `0x${(10n ** 16n).toString(16)}` }],
+  }),
+  Disconnect: () => ({
+    method: 'wallet_revokePermissions',
+    params: [{ eth_accounts: {} }],
+  }),
+};
+
+const typed = (id: string): string =>
+  document.querySelector<HTMLInputElement>(id)?.value.trim() ?? '';
+
+const SNAP_REQUESTS: Record<string, Build> = {
+  'Install the snap': () => ({
+    method: 'wallet_requestSnaps',
+    params: { [typed('#snap-id')]: {} },
+  }),
+  'Call the snap': () => {
+    const text = typed('#snap-params');
+    const params: unknown = text ? JSON.parse(text) : undefined;
+    const request = { method: typed('#snap-method'), params };
+    return {
+      method: 'wallet_invokeSnap',
+      params: { snapId: typed('#snap-id'), request },
+    };
+  },
+  'List snaps': () => ({ method: 'wallet_getSnaps' }),
+};
+
+const providers = new Map<string, Provider>();
+const wallets = document.querySelector('select');
+
+async function run(build: Build): Promise<string> {
+  const provider = providers.get(wallets?.value ?? '');
+  if (!provider) {
+    return 'No wallet was found. Load the extension, then reload this page.';
+  }
+  try {
+    const accounts = await provider.request({ method: 'eth_accounts' });
+    const chainId = await provider.request({ method: 'eth_chainId' });
+    const from: unknown = Array.isArray(accounts) ? accounts[0] : undefined;
+    return JSON.stringify(await provider.request(build(from, chainId)));
+  } catch (error) {
+    return JSON.stringify(error, ['code', 'message']);
+  }
+}
+
+function addButtons(place: string, requests: Record<string, Build>): void {
+  for (const [name, build] of Object.entries(requests)) {
+    const button = document.createElement('button');
+    const answer = document.querySelector('#answer');
+    button.textContent = name;
+    button.onclick = async (): Promise<void> => {
+      answer?.replaceChildren();
+      answer?.replaceChildren(await run(build));
+    };
+    document.querySelector(place)?.append(button);
+  }
+}
+
+addButtons('#actions', REQUESTS);
+addButtons('#snap-actions', SNAP_REQUESTS);
+
+addEventListener('eip6963:announceProvider', ({ detail }) => {
+  const { info, provider } = detail;
+  if (providers.has(info.uuid)) {
+    return;
+  }
+  providers.set(info.uuid, provider);
+  wallets?.add(new Option(info.name, info.uuid));
+  for (const event of [
+    'connect',
+    'accountsChanged',
+    'chainChanged',
+    'message',
+  ]) {
+    provider.on(event, (payload) => {
+      const line = `${event} ${JSON.stringify(payload)}\n`;
+      document.querySelector('#events')?.append(line);
+    });
+  }
+});
+dispatchEvent(new Event('eip6963:requestProvider'));
+
+export {};

@@ -1,0 +1,3 @@
+import { runSnapFrame } from 'keyward/snaps/browser';
+
+runSnapFrame();

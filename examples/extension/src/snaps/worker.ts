@@ -1,0 +1,3 @@
+import { runSnapWorker } from 'keyward/snaps/browser-worker';
+
+runSnapWorker();

@@ -1,0 +1,31 @@
+// Runs in the test extension's service worker and in its pages.
+import 'keyward/polyfills';
+
+import { chromeStore } from 'keyward/vault/chrome';
+import { indexedDbStore } from 'keyward/vault/indexed-db';
+import { keyValueStore } from 'keyward/vault/key-value';
+import { mirroredStore } from 'keyward/vault/mirrored';
+
+import { STORE_SUITE } from '../../packages/vault/test/store-suite.js';
+import { increment } from '../../packages/vault/test/vaults.js';
+
+const { session } = globalThis.chrome.storage;
+const sessionItems = {
+  getItem: async (key) => (await session.get(key))[key],
+  setItem: (key, value) => session.set({ [key]: value }),
+};
+
+const stores = {
+  chrome: (key) => chromeStore({ key }),
+  indexedDb: (name) => indexedDbStore({ name }),
+  keyValue: (key) => keyValueStore(sessionItems, { key }),
+  mirrored: (place) =>
+    mirroredStore(stores.chrome(place), stores.indexedDb(place)),
+};
+
+globalThis.calls = {
+  check: (kind, place, name) => STORE_SUITE[name](() => stores[kind](place)),
+  read: (kind, place) => stores[kind](place).read(),
+  write: (kind, place, ...args) => stores[kind](place).write(...args),
+  increment: (kind, place, ...args) => increment(stores[kind](place), ...args),
+};

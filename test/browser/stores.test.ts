@@ -1,0 +1,127 @@
+import { randomUUID } from 'node:crypto';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+import { build } from 'esbuild';
+
+import { STORE_SUITE } from '../../packages/vault/test/store-suite.js';
+import { revisionIn, vaultAt } from '../../packages/vault/test/vaults.js';
+import { launchExtension } from './chromium.js';
+
+const scratch = mkdtempSync(join(tmpdir(), 'keyward-browser-'));
+const extension = join(scratch, 'extension');
+const MANIFEST = {
+  manifest_version: 3,
+  name: 'Keyward stores',
+  version: '1',
+  permissions: ['storage'],
+  background: { service_worker: 'script.js' },
+};
+
+let context;
+let worker;
+let pages;
+let place;
+
+async function start() {
+  ({ context, worker } = await launchExtension(
+    extension,
+    join(scratch, 'profile'),
+  ));
+  pages = [await context.newPage(), await context.newPage()];
+  for (const page of pages) {
+    await page.goto(new URL('page.html', worker.url()).href);
+  }
+}
+
+const call = (where, name, kind, ...rest) =>
+  where.evaluate(
+    ([method, ...args]) => globalThis.calls[method](...args),
+    [name, kind, place, ...rest],
+  );
+
+beforeAll(async () => {
+  await build({
+    entryPoints: [fileURLToPath(new URL('stores-script.ts', import.meta.url))],
+    outfile: join(extension, 'script.js'),
+    bundle: true,
+  });
+  writeFileSync(join(extension, 'manifest.json'), JSON.stringify(MANIFEST));
+  writeFileSync(
+    join(extension, 'page.html'),
+    '<meta charset="utf-8"><script src="script.js"></script>',
+  );
+  await start();
+});
+
+beforeEach(() => {
+  place = randomUUID();
+});
+
+afterAll(async () => {
+  await context?.close();
+  rmSync(scratch, { recursive: true });
+});
+
+describe.each(['chrome', 'indexedDb', 'keyValue', 'mirrored'])('%s', (kind) => {
+  it.each(Object.keys(STORE_SUITE))('%s', async (name) => {
+    await expect(call(worker, 'check', kind, name)).resolves.toBeUndefined();
+  });
+
+  it('loses no update between a service worker and two pages', async () => {
+    await call(worker, 'write', kind, vaultAt(1), undefined);
+    await Promise.all(
+      [worker, ...pages].map((where, index) =>
+        call(where, 'increment', kind, 20, `writer ${index}`),
+      ),
+    );
+    expect(revisionIn(await call(worker, 'read', kind))).toBe(61);
+  });
+});
+
+it('carries on when a page closes while it holds the lock', async () => {
+  const page = await context.newPage();
+  await page.goto(pages[0].url());
+  await page.evaluate(
+    (key) =>
+      new Promise((stuck) => {
+        globalThis.chrome.storage.local.set = () => new Promise(() => stuck());
+        globalThis.calls.write('chrome', key, 'lost', undefined);
+      }),
+    place,
+  );
+  const writing = call(worker, 'write', 'chrome', vaultAt(1), undefined);
+  await page.close();
+  await writing;
+  expect(await call(worker, 'read', 'chrome')).toBe(vaultAt(1));
+});
+
+it('leaves both sides of a mirror as they were when over quota', async () => {
+  await call(worker, 'write', 'mirrored', vaultAt(1), undefined);
+  const tooLarge = vaultAt(2, 'x'.repeat(11 * 2 ** 20));
+  await expect(
+    call(worker, 'write', 'mirrored', tooLarge, vaultAt(1)),
+  ).rejects.toThrow(/first store could not save/u);
+  expect(await call(worker, 'read', 'chrome')).toBe(vaultAt(1));
+  expect(await call(worker, 'read', 'indexedDb')).toBe(vaultAt(1));
+});
+
+it('restores wiped extension storage from IndexedDB after a restart', async () => {
+  await call(worker, 'write', 'mirrored', vaultAt(1), undefined);
+  await worker.evaluate(() => globalThis.chrome.storage.local.clear());
+  await context.close();
+  await start();
+  expect(await call(pages[0], 'read', 'chrome')).toBeUndefined();
+  expect(await call(pages[0], 'read', 'mirrored')).toBe(vaultAt(1));
+  await pages[0].waitForFunction(
+    (key) => {
+      globalThis.calls.read('chrome', key).then((v) => (globalThis.found = v));
+      return globalThis.found;
+    },
+    place,
+    { polling: 20 },
+  );
+  expect(await call(pages[0], 'read', 'chrome')).toBe(vaultAt(1));
+});
