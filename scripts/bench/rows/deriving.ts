@@ -1,0 +1,75 @@
+import {
+  addAccounts,
+  keywardInUse,
+  saveKeyward,
+  wasm,
+} from '../keyward-wallet.js';
+import type { Engine } from '../keyward-wallet.js';
+import {
+  addMetaMaskAccounts,
+  resumeMetaMask,
+  saveMetaMask,
+} from '../metamask-wallet.js';
+import { speedLine } from '../report.js';
+import type { Row } from '../report.js';
+import { takeTurns } from '../timing.js';
+import type { Contender } from '../timing.js';
+
+/** Each round adds one more to the same wallets, so they end at 1,019 accounts. */
+export const addRow: Row = async (clock) => {
+  const ours = await saveKeyward(1000);
+  const theirs = await resumeMetaMask(await saveMetaMask(1000));
+  const add = async (engine: Engine): Promise<Contender> => {
+    const controller = await keywardInUse(engine, ours);
+    return () => async () => addAccounts(controller, 1);
+  };
+  const ms = await takeTurns(
+    {
+      wasm: await add(wasm),
+      noble: await add(undefined),
+      MetaMask: () => async () => [await theirs.addNewAccount()],
+    },
+    { clock, rounds: 15, warmUps: 4 },
+  );
+  return [
+    speedLine({
+      work: 'Add one account to 1,000, saved',
+      wasm: ms('wasm'),
+      noble: ms('noble'),
+      rivals: { MetaMask: ms('MetaMask') },
+      target: 50,
+    }),
+  ];
+};
+
+/** Each round starts from a new controller with one account, and saves once. */
+export const deriveRow: Row = async (clock) => {
+  const ours = await saveKeyward(1);
+  const theirs = await saveMetaMask(1);
+  const derive =
+    (engine: Engine): Contender =>
+    async () => {
+      const controller = await keywardInUse(engine, ours);
+      return async () => addAccounts(controller, 100);
+    };
+  const ms = await takeTurns(
+    {
+      wasm: derive(wasm),
+      noble: derive(undefined),
+      MetaMask: async () => {
+        const controller = await resumeMetaMask(theirs);
+        return async () => addMetaMaskAccounts(controller, 100);
+      },
+    },
+    { clock, rounds: 31, warmUps: 8 },
+  );
+  return [
+    speedLine({
+      work: 'Derive 100 accounts, saved',
+      wasm: ms('wasm'),
+      noble: ms('noble'),
+      rivals: { MetaMask: ms('MetaMask') },
+      target: 4,
+    }),
+  ];
+};
