@@ -1,0 +1,114 @@
+import { readFileSync } from 'node:fs';
+
+import { findSpecifiers } from './specifiers.js';
+import type { Manifest, Workspace } from './workspaces.js';
+import { declaredBy, entriesOf, SCOPE, sourceFiles } from './workspaces.js';
+
+// What a library imports from Node without declaring the npm package that
+// stands in for it in a browser.
+const UNDECLARED_NEEDS: Record<string, string[]> = {
+  '@metamask/eth-sig-util': ['events'],
+};
+
+const COMMON_PEER = '@keyward/keyring-api';
+
+function packageOf(specifier: string): string {
+  return specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
+}
+
+function importsOf(path: string): string[] {
+  const specifiers = sourceFiles(path)
+    .flatMap((file) => findSpecifiers(readFileSync(file, 'utf8')))
+    .map(({ text }) => text)
+    .filter((text) => !/^(\.|#|node:)/u.test(text));
+  return [...new Set(specifiers)];
+}
+
+function needsOf(path: string): string[] {
+  const names = importsOf(path)
+    .map(packageOf)
+    .flatMap((name) => [name, ...(UNDECLARED_NEEDS[name] ?? [])]);
+  return [...new Set(names)];
+}
+
+function compare(owner: Manifest, needed: string[]): string[] {
+  const declared = declaredBy(owner);
+  return [
+    ...needed
+      .filter((name) => !declared.includes(name))
+      .map((name) => `${owner.name} needs ${name} but does not declare it.`),
+    ...declared
+      .filter((name) => !needed.includes(name))
+      .map((name) => `${owner.name} declares ${name} but does not need it.`),
+  ];
+}
+
+function rangeProblems(manifest: Manifest, root: Manifest): string[] {
+  return (['dependencies', 'peerDependencies'] as const).flatMap((field) =>
+    Object.entries(manifest[field]).flatMap(([name, range]) => {
+      const isOurs = name.startsWith(SCOPE);
+      const wanted = isOurs ? root.version : root[field][name];
+      const source = isOurs
+        ? "the root's version is"
+        : `the root's ${field} have`;
+      return range === wanted
+        ? []
+        : `${manifest.name} takes ${name} at ${String(range)}, but ${source} ${JSON.stringify(wanted) ?? 'none'}.`;
+    }),
+  );
+}
+
+/**
+ * The packages use each other's `internal` entries, so they work only at one
+ * version. With one exact peer in common, an installer objects to a mixture.
+ */
+function lockstepProblems(manifest: Manifest, root: Manifest): string[] {
+  const { name, version, dependencies, peerDependencies } = manifest;
+  const problems: string[] = [];
+  if (version !== root.version) {
+    problems.push(
+      `${name} is at ${version}, but the root is at ${root.version}.`,
+    );
+  }
+  if (
+    name !== COMMON_PEER &&
+    (COMMON_PEER in dependencies || !(COMMON_PEER in peerDependencies))
+  ) {
+    problems.push(
+      `${name} must take ${COMMON_PEER} as a peer, not as a dependency.`,
+    );
+  }
+  return problems;
+}
+
+/** Where the manifests differ from the imports, or from each other. */
+export function declarationProblems(
+  root: Omit<Workspace, 'folder'>,
+  workspaces: Workspace[],
+): string[] {
+  const all = workspaces.map(({ manifest }) => manifest);
+  const entries = all.flatMap((manifest) =>
+    entriesOf(manifest).map((entry) => manifest.name + entry.slice(1)),
+  );
+  const rootNeeds = new Set([
+    ...needsOf(root.path),
+    ...all.flatMap(declaredBy),
+  ]);
+  return [
+    ...workspaces.flatMap(({ path, manifest }) => [
+      ...compare(manifest, needsOf(path)),
+      ...rangeProblems(manifest, root.manifest),
+      ...lockstepProblems(manifest, root.manifest),
+      ...importsOf(path)
+        .filter((text) => text.startsWith(SCOPE) && !entries.includes(text))
+        .map(
+          (text) =>
+            `${manifest.name} imports ${text}, which is not in that package's exports.`,
+        ),
+    ]),
+    ...compare(
+      root.manifest,
+      [...rootNeeds].filter((name) => !name.startsWith(SCOPE)),
+    ),
+  ];
+}

@@ -1,0 +1,27 @@
+import { spawnSync } from 'node:child_process';
+
+const TIME_LIMIT = 15 * 60_000;
+
+/** Runs a command quietly and gives its output. If it fails, the error holds that. */
+export function run(cwd: string, command: string, ...args: string[]): string {
+  const { status, error, stdout, stderr } = spawnSync(command, args, {
+    cwd,
+    encoding: 'utf8',
+    timeout: TIME_LIMIT,
+  });
+  if (status !== 0) {
+    const line = [command, ...args].join(' ');
+    throw new Error(`${line} failed:\n${error?.message ?? stdout + stderr}`);
+  }
+  return stdout.trim();
+}
+
+/** Does one step of the check, and says how long it took. */
+export function step<Result>(subject: string, work: () => Result): Result {
+  const start = performance.now();
+  const result = work();
+  console.log(
+    `${subject} (${Math.round((performance.now() - start) / 1000)} s)`,
+  );
+  return result;
+}

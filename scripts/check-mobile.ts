@@ -1,0 +1,55 @@
+// Bundles the core as React Native does, compiles it for Hermes, and has it
+// create, unlock and sign. See docs/react-native.md for what that leaves untried.
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+import { encrypt } from '@metamask/browser-passworder';
+
+import { bundle } from './check-mobile/bundle.js';
+import type { Profile } from './check-mobile/bundle.js';
+import {
+  compile,
+  runInBareContext,
+  runOnHermes,
+} from './check-mobile/engines.js';
+import { judge } from './check-mobile/judge.js';
+import { ITERATIONS, PASSWORD, PRIVATE_KEY } from './check-mobile/scenario.js';
+import type { Input } from './check-mobile/scenario.js';
+
+const scratch = mkdtempSync(join(tmpdir(), 'keyward-mobile-'));
+
+async function writeApp(profile: Profile): Promise<string> {
+  const input: Input = {
+    random: [...randomBytes(16_384)],
+    foreignVault: await encrypt(
+      PASSWORD,
+      [{ type: 'Simple Key Pair', data: [PRIVATE_KEY.slice(2)] }],
+      undefined,
+      undefined,
+      { algorithm: 'PBKDF2', params: { iterations: ITERATIONS } },
+    ),
+  };
+  const code = await bundle('./scripts/check-mobile/app.ts', profile);
+  const file = join(scratch, `${profile}.js`);
+  writeFileSync(file, `var INPUT = ${JSON.stringify(input)};\n${code}`);
+  return file;
+}
+
+try {
+  const app = await writeApp('hermes-stable');
+  const bytecode = join(scratch, 'app.hbc');
+  compile(app, bytecode);
+  console.log(
+    `hermes-compiler wrote ${(statSync(bytecode).size / 1e6).toFixed(1)} MB of bytecode.`,
+  );
+
+  await judge(await runInBareContext(app));
+  console.log('That bundle creates, unlocks and signs in a bare context.');
+
+  await judge(runOnHermes(await writeApp('default')));
+  console.log('With its classes rewritten, it does so on the Hermes 0.12 VM.');
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}

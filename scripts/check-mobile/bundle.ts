@@ -1,0 +1,93 @@
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+
+import { transformAsync } from '@babel/core';
+import { build, transform } from 'esbuild';
+import type { Plugin } from 'esbuild';
+
+import { ROOT } from '../build/workspaces.js';
+
+const { resolve } = createRequire(import.meta.url);
+
+const SUFFIX = '.cjs';
+const RESOLVING = Symbol('resolving');
+
+/** `hermes-stable` is what React Native uses. `default` also rewrites classes. */
+export type Profile = 'hermes-stable' | 'default';
+
+/**
+ * Bundles as Metro does: Babel turns each file into CommonJS, so that every
+ * module loads, used or not. esbuild only resolves and joins them.
+ */
+export async function bundle(entry: string, profile: Profile): Promise<string> {
+  const { outputFiles } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: [entry],
+    write: false,
+    bundle: true,
+    format: 'iife',
+    platform: 'neutral',
+    mainFields: ['react-native', 'browser', 'main'],
+    conditions: ['react-native'],
+    logLevel: 'error',
+    plugins: [babel(profile)],
+  });
+  return outputFiles.map(({ text }) => text).join('');
+}
+
+function babel(profile: Profile): Plugin {
+  const preset = [
+    resolve('@react-native/babel-preset'),
+    {
+      dev: false,
+      enableBabelRuntime: false,
+      unstable_transformProfile: profile,
+    },
+  ];
+  return {
+    name: 'react-native-babel-preset',
+    setup(plugin): void {
+      const modules = new Set<string>();
+      // Under its own name, esbuild would take a file of an ES package for a module still.
+      plugin.onResolve(
+        { filter: /./ },
+        async ({ path, importer, resolveDir, pluginData }) => {
+          if (pluginData === RESOLVING) {
+            return undefined;
+          }
+          const found = await plugin.resolve(path, {
+            resolveDir,
+            kind: modules.has(importer) ? 'import-statement' : 'require-call',
+            pluginData: RESOLVING,
+          });
+          return /\.([cm]?js|ts)$/u.test(found.path)
+            ? { path: found.path + SUFFIX, namespace: 'babel' }
+            : undefined;
+        },
+      );
+      plugin.onLoad({ filter: /./, namespace: 'babel' }, async ({ path }) => {
+        const file = path.slice(0, -SUFFIX.length);
+        const source = await published(file);
+        if (/^(?:import|export)\b/mu.test(source)) {
+          modules.add(path);
+        }
+        const result = await transformAsync(source, {
+          filename: file.replace(/\.ts$/u, '.js'),
+          babelrc: false,
+          configFile: false,
+          presets: [preset],
+        });
+        return { contents: result?.code ?? '', resolveDir: dirname(file) };
+      });
+    },
+  };
+}
+
+/** An app gets our code as the build writes it: ES2022, with no types. */
+async function published(path: string): Promise<string> {
+  const source = await readFile(path, 'utf8');
+  return path.endsWith('.ts')
+    ? (await transform(source, { loader: 'ts', target: 'es2022' })).code
+    : source;
+}
