@@ -91,6 +91,10 @@ export async function callBridge(
 }
 
 function readFailure(failure: unknown): KeyringError {
+  // 4001 is EIP-1193's code for a refusal.
+  if (isRecord(failure) && failure.code === 4001) {
+    return deviceError('user-rejected');
+  }
   if (!isRecord(failure) || !isBridgeCode(failure.code)) {
     return new KeyringError(
       'device-failed',

@@ -145,6 +145,18 @@ describe('QrKeyringDeferredPromiseBridge', () => {
     expect(await result).toBe(signed('one'));
   });
 
+  it("refuses the hooks of MetaMask's bridge, which would never be called", () => {
+    expect(
+      () => new QrKeyringDeferredPromiseBridge({ onScanRequested() {} }),
+    ).toThrow(failure('invalid-input', /subscribe/u));
+  });
+
+  it("reads EIP-1193's code for a refusal", async () => {
+    const { result } = await ask('hello');
+    bridge.rejectPendingScan(Object.assign(new Error('No'), { code: 4001 }));
+    await expect(result).rejects.toEqual(failure('user-rejected'));
+  });
+
   it('is busy for a second scan that goes round the queue', async () => {
     bridge.requestScan({ type: 'pair' });
     expect(await bridge.requestScan({ type: 'pair' })).toMatchObject({

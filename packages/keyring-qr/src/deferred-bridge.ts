@@ -25,6 +25,15 @@ export class QrKeyringDeferredPromiseBridge implements QrKeyringBridge {
 
   readonly #subscriptions = new Set<{ listener: Listener }>();
 
+  /** Refuses the hooks of MetaMask's class of this name: ignored, they would leave every scan waiting. */
+  constructor(options?: undefined) {
+    if (options !== undefined) {
+      throw invalidInput(
+        '`QrKeyringDeferredPromiseBridge` takes no options. In place of `onScanRequested` and the other hooks, call its `subscribe`.',
+      );
+    }
+  }
+
   /** The scan to show. It is the same object until that scan ends. */
   get pendingScan(): QrScanRequest | undefined {
     return this.#pending?.scan;

@@ -310,6 +310,31 @@ describe('pairing again', () => {
     expect(keyring.serialize().xfp).toBe('01020304');
   });
 
+  it("asks for no scan behind a `pairDevice` that is not awaited, as MetaMask's is not", async () => {
+    const scans = [];
+    const requestScan = async (scan) => scans.push(scan) && OTHER_CODE;
+    const keyring = await pairedWith(undefined, { requestScan });
+    const results = await Promise.all([
+      keyring.pairDevice(STANDARD_CODE),
+      keyring.addAccounts(1),
+    ]);
+    expect([results[1], scans]).toEqual([[A0], []]);
+  });
+
+  it('asks for a scan behind a `pairDevice` that was not saved', async () => {
+    const requestScan = async () => STANDARD_CODE;
+    const keyring = await pairedWith(undefined, { requestScan });
+    const stop = keyring.subscribe(async () => {
+      stop();
+      throw new Error('The disk is full.');
+    });
+    const [pairing, adding] = await Promise.allSettled([
+      keyring.pairDevice(OTHER_CODE),
+      keyring.addAccounts(1),
+    ]);
+    expect([pairing.status, adding.value]).toEqual(['rejected', [A0]]);
+  });
+
   it('closes a pending pairing scan, and lets the calls behind it go on', async () => {
     const bridge = new QrKeyringDeferredPromiseBridge();
     const keyring = await pairedWith(undefined, bridge);

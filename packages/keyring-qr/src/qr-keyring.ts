@@ -53,6 +53,9 @@ export class QrKeyring extends HardwareKeyring<
   /** Of each call that waits for a pairing scan, what lets it go on without one. */
   readonly #awaitingPairing = new Set<(pairing: Pairing) => void>();
 
+  /** Resolves once every `pairDevice` so far has ended, either way. */
+  #handovers: Promise<unknown> = Promise.resolve();
+
   constructor(bridge: QrKeyringBridge, defaultPairing: Pairing | undefined) {
     // ERC-4527 has no way to ask for a hash, a delegation or typed data of version 1.
     super(bridge, DEVICE_METHODS);
@@ -65,7 +68,11 @@ export class QrKeyring extends HardwareKeyring<
     const { setup: held } = this.current();
     const scanned = readPairing(readUr(ur));
     const pairing = held ? renewed(held, scanned) : scanned;
-    await this.pairWith(scannedWallet(pairing));
+    const handover = this.pairWith(scannedWallet(pairing));
+    this.#handovers = Promise.allSettled([this.#handovers, handover]).then(
+      () => undefined,
+    );
+    await handover;
     for (const resume of this.#awaitingPairing) {
       resume(pairing);
     }
@@ -97,9 +104,12 @@ export class QrKeyring extends HardwareKeyring<
   }
 
   protected async connect(
-    pairing: Pairing | undefined,
+    setup: Pairing | undefined,
     turn: DeviceTurn,
   ): Promise<Wallet<Pairing | undefined>> {
+    // MetaMask's `pairDevice` is synchronous, so its callers do not await it.
+    const pairing =
+      setup ?? (await this.#handovers.then(() => this.current().setup));
     if (pairing) {
       return savedWallet(pairing);
     }
