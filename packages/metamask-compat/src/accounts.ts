@@ -57,27 +57,33 @@ export async function importAccount(
   args: unknown,
 ): Promise<string> {
   const [input, password] = isList(args) ? args : [];
-  let key: string;
+  let getKey: () => string | Promise<string>;
   if (strategy === AccountImportStrategy.privateKey) {
-    key = await reworded(
-      async () =>
-        readKey(keyrings, {
-          privateKey: input || fail('Cannot import an empty key.'),
-        }),
-      { 'invalid-input': 'Cannot import invalid private key.' },
-    );
+    // Read in its turn, so that no later call overtakes it.
+    getKey = async (): Promise<string> =>
+      reworded(
+        async () =>
+          readKey(keyrings, {
+            privateKey: input || fail('Cannot import an empty key.'),
+          }),
+        { 'invalid-input': 'Cannot import invalid private key.' },
+      );
   } else if (strategy === AccountImportStrategy.json) {
-    key = await reworded(
+    // Decrypted before its turn, as that takes seconds.
+    const key = await reworded(
       async () => readKey(keyrings, { keystore: input, password }),
       { 'wrong-password': 'Key derivation failed - possibly wrong passphrase' },
     );
+    getKey = (): string => key;
   } else {
     // A key that was passed in the wrong place must not be repeated.
     const shown = typeof strategy === 'string' && strategy.length < 32;
     fail(`Unexpected import strategy: '${shown ? strategy : '…'}'`);
   }
   return keyrings.transact([KeyringType.Simple], async (transaction) => {
-    const { cell } = await transaction.add(KeyringType.Simple, [key]);
+    const { cell } = await transaction.add(KeyringType.Simple, [
+      await getKey(),
+    ]);
     return cell.getAccounts()[0]?.address ?? fail(Message.NoFirstAccount);
   });
 }

@@ -226,6 +226,22 @@ describe("an adapted keyring's own methods", () => {
     expect(await keyring.addAccounts(1)).toEqual([S1]);
   });
 
+  it('are taken back when they throw at once', async () => {
+    class Hasty extends SmartKeyring {
+      rename(label) {
+        this.label = label;
+        throw new Error('Too long');
+      }
+    }
+    const { keyring, saved } = await running(Hasty);
+    expect(() => keyring.rename('lost')).toThrow(failure('device-failed'));
+    await keyring.saveChanges();
+    expect([keyring.getLabel(), (await saved()).label]).toEqual([
+      undefined,
+      null,
+    ]);
+  });
+
   it('hold up nothing while a device thinks, and end at a lock', async () => {
     const { controller, keyring } = await running(SmartKeyring);
     const waiting = keyring.pair(hang());

@@ -26,7 +26,11 @@ import {
   read,
 } from './classic-record.js';
 import type { Reading } from './classic-record.js';
-import { answer, describeAccounts } from './classic-requests.js';
+import {
+  answer,
+  describeAccounts,
+  isRequestMethod,
+} from './classic-requests.js';
 import type { Routing } from './classic-requests.js';
 import { guarded, hasMethod, ignorable, invoke, parseJson } from './classic.js';
 import type { ClassicBuilder } from './classic.js';
@@ -47,6 +51,9 @@ const QUERY = /^(?:get|is|has|find|list)(?![a-z])/u;
 export class AdaptedKeyring extends BaseKeyring<State> {
   readonly type: string;
 
+  /** Set while a transaction has this keyring, and decides what is taken back. */
+  isHeld = false;
+
   readonly #build: ClassicBuilder<object>;
 
   readonly #routing: Routing;
@@ -63,6 +70,9 @@ export class AdaptedKeyring extends BaseKeyring<State> {
   #instance: object | undefined;
 
   #rebuilding: Promise<void> | undefined;
+
+  /** Calls that may have changed the keyring, and are not yet saved. */
+  #unsaved = 0;
 
   constructor(
     build: ClassicBuilder<object>,
@@ -142,25 +152,26 @@ export class AdaptedKeyring extends BaseKeyring<State> {
       return ignorable(this.#rebuilt().then(() => this.call(name, args)));
     }
     const { instance } = this;
+    const isRequest = isRequestMethod(name);
     let result: unknown;
     try {
       result = invoke(instance, name, ...args);
     } catch (error) {
-      void this.#inTurn(async () => this.#takeBack(instance)).catch(
-        () => undefined,
-      );
+      // The caller goes on before the keyring can be read, and what it does next must stand.
+      const isSpared = (): boolean => isRequest || this.#unsaved > 0;
+      void ignorable(this.#afterFailure(instance, isSpared));
       throw error;
     }
     if (name === 'getAccounts' || name === 'serialize') {
       return this.whileActive(result);
     }
     if (hasMethod(result, 'then')) {
-      return this.#finish(instance, result);
+      return this.#finish(instance, result, isRequest);
     }
     if (isQuery) {
       return result;
     }
-    const finished = ignorable(this.#finish(instance, result));
+    const finished = ignorable(this.#finish(instance, result, isRequest));
     return result === undefined ? finished : result;
   }
 
@@ -211,16 +222,35 @@ export class AdaptedKeyring extends BaseKeyring<State> {
     await guarded(this.type, () => invoke(this.instance, 'init'));
   }
 
-  async #finish(instance: object, work: unknown): Promise<unknown> {
-    let result: unknown;
+  async #finish(
+    instance: object,
+    work: unknown,
+    isRequest: boolean,
+  ): Promise<unknown> {
+    const changes = isRequest ? 0 : 1;
+    this.#unsaved += changes;
     try {
-      result = await this.whileActive(work);
-    } catch (error) {
-      await this.#inTurn(async () => this.#takeBack(instance));
-      throw error;
+      const result = await this.whileActive(work).catch(
+        async (error: unknown) => {
+          await this.#afterFailure(instance, () => isRequest);
+          throw error;
+        },
+      );
+      await this.#inTurn(async () => this.#save(instance));
+      return result;
+    } finally {
+      this.#unsaved -= changes;
     }
-    await this.#inTurn(async () => this.#save(instance));
-    return result;
+  }
+
+  /** Taking back drops all that is unsaved, and not only what the failed call changed. */
+  async #afterFailure(
+    instance: object,
+    isSpared: () => boolean,
+  ): Promise<void> {
+    await this.#inTurn(async () =>
+      this.#takeBack(instance, () => this.isHeld || isSpared()),
+    );
   }
 
   async #save(instance: object, withMigration = false): Promise<void> {
@@ -247,14 +277,14 @@ export class AdaptedKeyring extends BaseKeyring<State> {
     }
   }
 
-  async #takeBack(instance: object): Promise<void> {
+  async #takeBack(instance: object, isSpared?: () => boolean): Promise<void> {
     if (instance !== this.#instance) {
       return;
     }
     const now = await this.whileActive(
       read(instance, this.type).catch(() => undefined),
     );
-    if (!now || !isSameReading(now, this.current())) {
+    if (!now || !(isSameReading(now, this.current()) || isSpared?.())) {
       await this.#rebuild();
     }
   }

@@ -19,10 +19,27 @@ import {
   HD,
   HdKeyring,
   newMessenger,
+  numbered,
   places,
   restored,
+  SIMPLE,
   SmartKeyring,
 } from '../test/fixtures.js';
+
+const [S1, S2, S3] = [1, 2, 3].map(numbered);
+
+class StrictKeyring extends SmartKeyring {
+  removeAccount(address) {
+    if (!this.accounts.includes(address)) {
+      throw new Error('No such account');
+    }
+    super.removeAccount(address);
+  }
+
+  async signPersonalMessage() {
+    throw new Error('Declined');
+  }
+}
 
 describe.each([
   ["MetaMask's controller", MetaMaskController],
@@ -72,6 +89,72 @@ describe.each([
     await controller.addNewKeyring('Smart');
     const [keyring] = controller.getKeyringsByType('Smart');
     expect(keyring.constructor).toBe(SmartKeyring);
+  });
+
+  it('imports a key before a later call on simple keyrings', async () => {
+    const controller = await open(PHRASE);
+    const results = await Promise.all([
+      controller.importAccountWithStrategy('privateKey', [KEY]),
+      controller.withKeyring({ type: SIMPLE }, async ({ keyring }) =>
+        keyring.getAccounts(),
+      ),
+    ]);
+    expect(results).toEqual([K, [K]]);
+  });
+
+  describe('when a method of a classic keyring throws', () => {
+    let controller, keyring;
+    const inCallback = async (work) =>
+      controller.withKeyring({ type: 'Smart' }, async (entry) =>
+        work(entry.keyring),
+      );
+    async function saved() {
+      await controller.setLocked();
+      await controller.submitPassword(PASSWORD);
+      return controller.getKeyringsByType('Smart')[0].serialize();
+    }
+
+    beforeEach(async () => {
+      const keyringBuilders = [keyringBuilderFactory(StrictKeyring)];
+      controller = await open(PHRASE, { keyringBuilders });
+      await controller.addNewKeyring('Smart', { accounts: [S1, S2] });
+      [keyring] = controller.getKeyringsByType('Smart');
+    });
+
+    it.each([
+      ['inside', inCallback],
+      ['outside', async (work) => work(keyring)],
+    ])('keeps the changes around it, %s a callback', async (_where, run) => {
+      await run((held) => {
+        held.setLabel('mine');
+        expect(() => held.removeAccount(S3)).toThrow('No such account');
+        held.removeAccount(S2);
+      });
+      await controller.persistAllKeyrings();
+      expect(await saved()).toMatchObject({ accounts: [S1], label: 'mine' });
+    });
+
+    it('keeps what it changed if the callback goes on', async () => {
+      await inCallback(async (held) => held.addAndFail().catch(() => null));
+      expect((await saved()).accounts).toEqual([S1, S2, S3]);
+    });
+
+    it('takes back what it changed if the callback fails', async () => {
+      await expect(
+        inCallback(async (held) => held.addAndFail()),
+      ).rejects.toThrow('Declined');
+      await controller.persistAllKeyrings();
+      expect((await saved()).accounts).toEqual([S1, S2]);
+    });
+
+    it('keeps an account from an event past a refused signature', async () => {
+      keyring.accounts.push(S3);
+      await expect(
+        controller.signPersonalMessage({ from: S1, data: '0x12' }),
+      ).rejects.toThrow('Declined');
+      await controller.persistAllKeyrings();
+      expect((await saved()).accounts).toEqual([S1, S2, S3]);
+    });
   });
 });
 

@@ -140,6 +140,7 @@ export class Cell implements Keyring {
   /** From now until `release`, changes are noted and not saved. */
   hold(): void {
     this.#hold = { isChanged: false };
+    this.#markHeld(true);
   }
 
   /** Has later changes wait for `saving`, and fail with it. */
@@ -162,6 +163,7 @@ export class Cell implements Keyring {
 
   release(): void {
     this.#hold = undefined;
+    this.#markHeld(false);
   }
 
   /** Closes the cell if it fails, so that what was taken back is never saved later. */
@@ -181,6 +183,12 @@ export class Cell implements Keyring {
       });
     } catch {
       void ignorable(this.destroy());
+    }
+  }
+
+  #markHeld(isHeld: boolean): void {
+    if (this.#inner instanceof AdaptedKeyring) {
+      this.#inner.isHeld = isHeld;
     }
   }
 

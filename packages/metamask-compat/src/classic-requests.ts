@@ -52,6 +52,13 @@ const USER_OPERATION_METHODS: Record<string, string> = {
   eth_signUserOperation: 'signUserOperation',
 };
 
+/** Whether a classic method answers a standard request, which is no change to its keyring. */
+export function isRequestMethod(name: string): boolean {
+  return [PARSED_METHODS, USER_OPERATION_METHODS].some((routes) =>
+    Object.values(routes).includes(name),
+  );
+}
+
 export function describeAccounts(
   keyring: object,
   addresses: readonly string[],
