@@ -19,11 +19,13 @@ import type { Json } from '@metamask/utils';
 
 import {
   assertReloads,
+  assertSoundChange,
   dispose,
   ensurePhrase,
   isSameReading,
   load,
   read,
+  withOwnPhrase,
 } from './classic-record.js';
 import type { Reading } from './classic-record.js';
 import {
@@ -203,7 +205,7 @@ export class AdaptedKeyring extends BaseKeyring<State> {
   }
 
   protected async create(data: unknown): Promise<State> {
-    await this.#start(data);
+    await this.#start(withOwnPhrase(data));
     await guarded(this.type, async () =>
       ensurePhrase(this.instance, this.type, data),
     );
@@ -263,9 +265,8 @@ export class AdaptedKeyring extends BaseKeyring<State> {
     try {
       await this.change(async (state) => {
         const now = await read(instance, this.type);
-        const hasLost = now.addresses.length < state.addresses.length;
-        if (hasLost && this.type === KeyringType.Hd) {
-          await assertReloads(this.#build, now);
+        if (this.type === KeyringType.Hd) {
+          await assertSoundChange(this.#build, state, now);
         }
         const isSame =
           isSameReading(now, state) && !(withMigration && state.isMigrated);

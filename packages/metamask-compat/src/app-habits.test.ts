@@ -158,6 +158,37 @@ describe.each([
   });
 });
 
+describe("an app that wipes a phrase, with MetaMask's HD keyring", () => {
+  const keyringBuilders = [keyringBuilderFactory(HdKeyring)];
+  async function savedPhrase(controller) {
+    await controller.setLocked();
+    await controller.submitPassword(PASSWORD);
+    return controller.exportSeedPhrase({ password: PASSWORD });
+  }
+
+  it('may wipe the bytes that it restored from', async () => {
+    const { controller } = await restored({ keyringBuilders });
+    const seed = places(PHRASE);
+    await controller.createNewVaultAndRestore(PASSWORD, seed);
+    seed.fill(0);
+    await controller.signPersonalMessage({ from: A0, data: '0x12' });
+    expect(await savedPhrase(controller)).toEqual(places(PHRASE));
+  });
+
+  it.each([
+    ['zeroes', (phrase) => phrase.fill(0)],
+    ['another phrase', (phrase) => phrase.set(places(OTHER_PHRASE))],
+  ])("never has %s saved over the keyring's own", async (_name, spoil) => {
+    const { controller } = await restored({ keyringBuilders });
+    spoil(controller.getKeyringsByType(HD)[0].mnemonic);
+    await expect(controller.addNewAccount()).rejects.toEqual(
+      failure('invalid-input', /copy/u),
+    );
+    expect(await controller.addNewAccount()).toBe(A1);
+    expect(await savedPhrase(controller)).toEqual(places(PHRASE));
+  });
+});
+
 describe('addNewKeyring', () => {
   it("refuses a record with another phrase's addresses", async () => {
     const { controller: source } = await restored();

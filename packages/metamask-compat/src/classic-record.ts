@@ -2,7 +2,9 @@ import { KeyringError, KeyringType } from '@keyward/keyring-api';
 import {
   assertAccountLimit,
   invalidInput,
+  isBytes,
   isList,
+  isRecord,
   normalizeAddress,
   withoutCause,
 } from '@keyward/keyring-api/internal';
@@ -66,6 +68,31 @@ export async function load(
   }
 }
 
+/** MetaMask's HD keyring keeps the very bytes that it is given, which the app may go on to wipe. */
+export function withOwnPhrase(data: unknown): unknown {
+  // A Buffer must stay one, as that means text, and its own `slice` makes no copy.
+  return isRecord(data) && isBytes(data.mnemonic)
+    ? { ...data, mnemonic: Uint8Array.prototype.slice.call(data.mnemonic) }
+    : data;
+}
+
+/** Throws if a change to an HD keyring would leave a record that gives other accounts. */
+export async function assertSoundChange(
+  build: ClassicBuilder<object>,
+  before: Reading,
+  now: Reading,
+): Promise<void> {
+  if (now.record !== before.record && phraseIn(now) !== phraseIn(before)) {
+    await assertReloads(build, now).catch(() => {
+      throw invalidInput(
+        "The keyring's `mnemonic` was wiped or changed, and no longer gives its accounts. The saved phrase is kept. Wipe only a copy, and try again.",
+      );
+    });
+  } else if (now.addresses.length < before.addresses.length) {
+    await assertReloads(build, now);
+  }
+}
+
 /** MetaMask's HD keyring leaves it to the controller to ask for a phrase. */
 export async function ensurePhrase(
   keyring: object,
@@ -120,6 +147,10 @@ export async function dispose(keyring: object | undefined): Promise<void> {
   } catch {
     // Nothing is left to do with it.
   }
+}
+
+function phraseIn({ record }: Reading): string | undefined {
+  return JSON.stringify(memberOf(parseJson(record), 'mnemonic'));
 }
 
 function hasSameAccounts(one: Reading, other: Reading): boolean {
