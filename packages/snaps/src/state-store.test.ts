@@ -6,6 +6,7 @@ import {
   destroyAll,
   failure,
   ID,
+  PASSWORD,
   PHRASE,
   SECOND_PHRASE,
   withSnap,
@@ -56,6 +57,19 @@ describe('state', () => {
     await remove();
     await controller.addKeyring(KeyringType.Hd, { mnemonic: PHRASE });
     expect(await ask('snap_getState')).toEqual({ a: 1 });
+  });
+
+  it('opens again when its phrase comes back behind another', async () => {
+    const { ask, controller } = await withSnap({ snap_manageState: {} });
+    await ask('snap_setState', { value: { a: 1 } });
+    await controller.addKeyring(KeyringType.Hd, { mnemonic: SECOND_PHRASE });
+    await controller.removeKeyring(controller.state.keyrings[0].metadata.id);
+    await controller.addKeyring(KeyringType.Hd, { mnemonic: PHRASE });
+
+    await ask('snap_setState', { key: 'b', value: 2 });
+    await controller.lock();
+    await controller.unlock({ password: PASSWORD });
+    expect(await ask('snap_getState')).toEqual({ a: 1, b: 2 });
   });
 
   it('takes dotted keys, loses no concurrent write, and is apart for each snap', async () => {

@@ -27,11 +27,11 @@ export type Place = {
 
 type State = JsonObject | null;
 
-type Key = { source: string | undefined; key: unknown; derivation: JsonObject };
+type Key = { key: unknown; derivation: JsonObject };
 
 type Wallet = Pick<PluginContext, 'keyringController' | 'encryptor'>;
 
-/** Snaps' state. Its key comes from the primary phrase, so it outlasts a change of password. */
+/** Snaps' state. Its key comes from the phrase that was primary at its first write, so it outlasts a change of password. */
 export class StateStore {
   readonly #wallet: Wallet;
 
@@ -97,29 +97,34 @@ export class StateStore {
     if (!place.encrypted) {
       return { state: stored };
     }
-    const key = await this.#keyFor(place.snapId, stored);
-    if (!stored) {
-      return { state: null, key };
+    const { keyringController, encryptor } = this.#wallet;
+    const [primary, ...others] = listSources(keyringController);
+    // A phrase that was removed and brought back is no longer the first.
+    for (const source of [primary, ...others]) {
+      const key = await this.#keyFor(place.snapId, source?.id, stored);
+      if (!stored) {
+        return { state: null, key };
+      }
+      const state = await encryptor
+        .decryptWithKey(key.key, stored)
+        .catch(() => undefined);
+      if (isJsonObject(state)) {
+        return { state, key };
+      }
     }
-    const state = await this.#wallet.encryptor
-      .decryptWithKey(key.key, stored)
-      .catch(() => undefined);
-    if (!isJsonObject(state)) {
-      throw unreadable(place);
-    }
-    return { state, key };
+    throw unreadable(place);
   }
 
-  async #keyFor(snapId: string, envelope: State): Promise<Key> {
+  async #keyFor(
+    snapId: string,
+    source: string | undefined,
+    envelope: State,
+  ): Promise<Key> {
     const { keyringController, encryptor } = this.#wallet;
     const keys = this.#keys;
-    const source = listSources(keyringController)[0]?.id;
-    const cached = keys.get(snapId);
-    if (
-      cached &&
-      cached.source === source &&
-      (!envelope || envelope.salt === cached.derivation.salt)
-    ) {
+    const name = JSON.stringify([snapId, source]);
+    const cached = keys.get(name);
+    if (cached && (!envelope || envelope.salt === cached.derivation.salt)) {
       return cached;
     }
     const path = snapPath(STATE_ROOT, snapId, 'snap_manageState encryption');
@@ -129,7 +134,6 @@ export class StateStore {
       const salt =
         typeof storedSalt === 'string' ? storedSalt : encryptor.generateSalt();
       return {
-        source,
         key: await encryptor.keyFromPassword(
           privateKey,
           salt,
@@ -139,7 +143,7 @@ export class StateStore {
         derivation: { salt, ...(keyMetadata ? { keyMetadata } : {}) },
       };
     });
-    keys.set(snapId, made);
+    keys.set(name, made);
     return made;
   }
 
