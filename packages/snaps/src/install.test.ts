@@ -146,6 +146,26 @@ describe('installing', () => {
     );
   });
 
+  it('tells a site of a later version only once the user has connected it', async () => {
+    const { install, connect, packages, request, shown, user } = await setUp();
+    await install({ version: '2.0.0' });
+    packages.set(ID, makePackage({ version: '1.0.0' }));
+    packages.set('npm:absent', makePackage({ name: 'absent' }));
+    const askFor = (id) => failure(connect(id, '1.0.0', OTHER));
+
+    user.answer = ({ onCancel }) => onCancel();
+    const [installed, absent] = [await askFor(ID), await askFor('npm:absent')];
+    expect([installed.code, installed.message]).toEqual([4001, absent.message]);
+    expect(await request('wallet_getSnaps', undefined, OTHER)).toEqual({});
+
+    user.answer = ({ onSubmit }) => onSubmit();
+    expect((await askFor(ID)).message).toContain('later version');
+    expect(shown.at(-1)).toMatchObject({ type: 'snap-connect', origin: OTHER });
+    expect(await request('wallet_getSnaps', undefined, OTHER)).toMatchObject({
+      [ID]: { version: '2.0.0' },
+    });
+  });
+
   it('keeps the old version if the new one does not load, or cannot be stored', async () => {
     const { install, invoke, storage } = await setUp();
     await install({ bundle: answering(1) });
@@ -199,8 +219,9 @@ describe('installing', () => {
     const { install, invoke, shown } = await setUp();
     await install({
       bundle: answering(1),
-      initialConnections: { [`${OTHER}/`]: {} },
+      initialConnections: { [`${OTHER}/`]: {}, 'localhost:8000': {} },
     });
+    expect(JSON.stringify(shown[0].content)).not.toContain('localhost');
     expect(section(shown[0], 'New permissions')).toContain(
       `Be connected to ${OTHER} without asking`,
     );

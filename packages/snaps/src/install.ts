@@ -42,7 +42,8 @@ export async function provideSnap(
   await wallet.waitForUnlock(site ?? snapId, signal);
   const current = registry.find(snapId);
   const candidate = await lifetime.race(findNew(host, wish, current), signal);
-  if (candidate) {
+  const isDowngrade = candidate && isOlder(candidate.snap, current);
+  if (candidate && !isDowngrade) {
     const { Install, Update } = SnapConfirmationType;
     const type = current ? Update : Install;
     await approve(host, type, candidate.snap, current, requester);
@@ -56,6 +57,12 @@ export async function provideSnap(
     if (site) {
       await setConnected(wallet, site, snapId, true);
     }
+    // Only now, as this tells a site that the snap is installed.
+    if (isDowngrade) {
+      throw invalidParams(
+        `The snap ${snapId} is installed at a later version than the one asked for. Ask for a range that includes later versions.`,
+      );
+    }
     return snap;
   }, signal);
 }
@@ -68,7 +75,8 @@ async function findNew(
 ): Promise<Candidate | undefined> {
   const isUsable =
     current !== undefined &&
-    fits(current.version, wish.range) &&
+    // A plugin need not have a version.
+    (wish.range === '*' || fits(current.version, wish.range)) &&
     (await host.registry.hasBundle(current));
   // A local snap is being worked on, and changes without a new version.
   const isPublished = packageNameOf(wish.snapId) !== undefined;
@@ -88,15 +96,19 @@ async function findNew(
     }
     throw error;
   }
-  const { checksum, version } = candidate.snap;
-  if (current && isPublished && lt(version, current.version)) {
-    throw invalidParams(
-      `The snap ${wish.snapId} is installed at a later version than the one asked for. Ask for a range that includes later versions.`,
-    );
-  }
-  return isUsable && !canDoMore && checksum === current.checksum
+  const isSame = !canDoMore && candidate.snap.checksum === current?.checksum;
+  return isUsable && (isSame || isOlder(candidate.snap, current))
     ? undefined
     : candidate;
+}
+
+/** A local snap's version means nothing. */
+function isOlder({ id, version }: Snap, current: Snap | undefined): boolean {
+  return (
+    current !== undefined &&
+    packageNameOf(id) !== undefined &&
+    lt(version, current.version)
+  );
 }
 
 async function fetchCandidate(

@@ -58,7 +58,9 @@ export function toSnap(
     unsupportedPermissions: asked
       .map(([name]) => name)
       .filter((name) => !isSupported(name)),
-    connections: Object.keys(manifest.initialConnections ?? {}).map(readCaller),
+    connections: Object.keys(manifest.initialConnections ?? {}).flatMap(
+      readCaller,
+    ),
   };
 }
 
@@ -76,12 +78,16 @@ export function grantsOf({ permissions, connections }: Snap): Grant[] {
   ];
 }
 
-function readCaller(text: string): string {
+function readCaller(text: string): string[] {
   const origin = isSnapId(text) ? text : webUrl(text)?.origin;
-  if (origin === undefined) {
-    throw invalidParams(
-      `${quote(text)} in initialConnections is neither a site nor a snap. Use a URL or a snap id.`,
-    );
+  if (origin !== undefined) {
+    return [origin];
   }
-  return origin;
+  // Published manifests list the likes of `localhost:8000`, a URL that is no caller's origin.
+  if (/^[a-z][a-z\d+.-]*:/iu.test(text)) {
+    return [];
+  }
+  throw invalidParams(
+    `${quote(text)} in initialConnections is neither a site nor a snap. Use a URL or a snap id.`,
+  );
 }
