@@ -48,6 +48,16 @@ describe('the sandbox', () => {
     ).toEqual([true, true, true, 1, 0xba]);
   });
 
+  it('formats and sorts by locale', async () => {
+    const { run } = await withSnap();
+    const code = `() => [
+      (1234.5).toLocaleString('en-US', { style: 'currency', currency: 'USD' }),
+      ['B', 'a'].sort((one, other) => one.localeCompare(other, 'en')),
+    ]`;
+
+    expect(await run(code)).toEqual(['$1,234.50', ['a', 'B']]);
+  });
+
   it("gives no message port through the hooks on Node's own classes", async () => {
     const { run } = await withSnap({ 'endowment:network-access': {} });
 
@@ -106,6 +116,18 @@ describe('the sandbox', () => {
     expect(
       (await failure(run('() => { throw { get code() { throw 1; } }; }'))).code,
     ).toBe(-32603);
+  });
+
+  it('waits for a bundle that exports a promise, as one with WebAssembly does', async () => {
+    const { install, invoke } = await setUp();
+    const later = (value) =>
+      `module.exports = new Promise((resolve) => setTimeout(resolve, 20)).then(() => ${value});`;
+    await install({ bundle: later('({ onRpcRequest: () => 1 })') });
+    expect(await invoke(ID, 'x')).toBe(1);
+
+    const broken = install({ version: '2.0.0', bundle: later('null.oops') });
+    expect((await failure(broken)).message).toContain('failed to load');
+    expect(await invoke(ID, 'x')).toBe(1);
   });
 
   it('serves a request that a bundle makes as it loads, and names a missing handler', async () => {
@@ -291,6 +313,21 @@ describe('a snap that misbehaves', () => {
       });
     }
     expect(await invoke(ID, 'refusals')).toEqual([-32005, -32005]);
+  });
+
+  it('ends a ring of calls that each wait for the next', async () => {
+    const { install, invoke } = await setUp();
+    await install({
+      permissions: {
+        'endowment:rpc': { dapps: true, snaps: true },
+        wallet_snap: { [ID]: {} },
+      },
+      bundle: `exports.onRpcRequest = ({ request: { params: [depth] } }) => snap
+        .request({ method: 'wallet_invokeSnap', params: { snapId: '${ID}', request: { method: 'x', params: [depth + 1] } } })
+        .catch(({ code }) => [depth, code]);`,
+    });
+
+    expect(await invoke(ID, 'x', [0])).toEqual([8, -32005]);
   });
 
   it('is stopped when idle, and when the wallet is destroyed', async () => {

@@ -91,8 +91,8 @@ export class Instance {
     return isWaiting;
   }
 
-  /** How many snaps stand between this one and the nearest site or app that waits for it. */
-  get hops(): number {
+  /** How many snaps stand between this one and the farthest caller that waits for it, if any does. */
+  get hops(): number | undefined {
     return this.#calls.hops;
   }
 

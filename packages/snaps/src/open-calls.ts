@@ -31,9 +31,10 @@ export class OpenCalls {
     return this.#calls.size;
   }
 
-  /** Of the shortest chain. Infinite if no call is open. */
-  get hops(): number {
-    return Math.min(...[...this.#calls.values()].map(({ hops }) => hops));
+  /** Of the longest chain, as a snap does not say which call it is working on. */
+  get hops(): number | undefined {
+    const all = [...this.#calls.values()].map(({ hops }) => hops);
+    return all.length > 0 ? Math.max(...all) : undefined;
   }
 
   /** Lists the call, and hands its text to `send`. */

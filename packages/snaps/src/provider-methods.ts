@@ -85,7 +85,7 @@ export function providerMethods(host: Host): Record<string, Method> {
   );
 }
 
-/** Through its provider, a snap would pass for a site, and escape the limit on chains of calls. */
+/** Through its provider, a snap would pass for a site, and could install snaps. */
 function sitesOnly(run: Method): Method {
   return async (call) => {
     if (isSnapId(call.origin)) {

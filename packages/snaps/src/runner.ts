@@ -149,12 +149,12 @@ export class Runner {
     return this.#current.get(snapId)?.instance.isWaitingOnUser ?? false;
   }
 
+  hopsOf(snapId: string): number | undefined {
+    return this.#current.get(snapId)?.instance.hops;
+  }
+
   /** Ends the snaps that hold secrets, which is the only way to wipe those. */
-  lock(): void {
-    const reason = new KeyringError(
-      'locked',
-      'The wallet was locked while the snap was working. Ask again.',
-    );
+  wipe(reason: Error): void {
     for (const instance of this.#instances) {
       if (instance.holdsSecrets) {
         instance.stop(reason);

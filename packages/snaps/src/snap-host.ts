@@ -27,6 +27,7 @@ import { readStart } from './plugins/state.js';
 import { providerMethods } from './provider-methods.js';
 import { Registry } from './registry.js';
 import { Runner } from './runner.js';
+import { guardSecrets } from './secrets.js';
 import { StateStore } from './state-store.js';
 import { SnapStorage } from './storage.js';
 import { Interfaces } from './ui/interfaces.js';
@@ -65,11 +66,7 @@ export function snapHost(
       for (const [type, template] of Object.entries(templates)) {
         wallet.confirmations.setTemplate(type, template);
       }
-      wallet.messenger.subscribe('KeyringController:lock', () => {
-        host.runner.lock();
-        host.states.lock();
-        host.interfaces.sweep();
-      });
+      guardSecrets(host);
       running.add(host);
       const management = managementApi(host);
       return withPlugins(host, {

@@ -10,12 +10,14 @@ import { simulatedTrezor } from 'keyward/testing';
 import {
   destroyAll,
   failure,
+  ID,
   PASSWORD,
   PHRASE,
   SECOND_PHRASE,
   setUp,
   withSnap,
 } from '../../test/harness.js';
+import { sip6 } from '../../test/sip6.js';
 import { deriveNode } from './derive.js';
 import { ENTROPY_ROOT, readPath, snapPath } from './path.js';
 
@@ -262,6 +264,28 @@ describe('entropy', () => {
     expect((await failure(deriveNode(controller, path))).message).toContain(
       'did not load',
     );
+  });
+
+  it('ends a snap that holds a key when a phrase leaves the wallet', async () => {
+    const { run, controller } = await withSnap({ snap_getEntropy: {} });
+    const cached = () =>
+      run(
+        `async () => (globalThis.key ??= await snap.request({ method: 'snap_getEntropy', params: { version: 1 } }))`,
+      );
+    expect(await cached()).toBe(sip6(PHRASE, ID, ''));
+
+    await run('() => (globalThis.mark = 1)');
+    await controller.addKeyring(KeyringType.Hd, { mnemonic: SECOND_PHRASE });
+    expect(await run('() => globalThis.mark')).toBe(1);
+    await controller.removeKeyring(controller.state.keyrings[0].metadata.id);
+    expect(await cached()).toBe(sip6(SECOND_PHRASE, ID, ''));
+
+    await controller.createVault({
+      password: PASSWORD,
+      keyrings: [{ type: KeyringType.Hd, options: { mnemonic: PHRASE } }],
+      overwrite: true,
+    });
+    expect(await cached()).toBe(sip6(PHRASE, ID, ''));
   });
 
   it('ends a snap that holds a key on lock, and waits for the next unlock', async () => {

@@ -57,7 +57,13 @@ export class ApiSessions {
     const session: Session = { id, origin, pluginId, packets: [], size: 0 };
     this.#open.set(id, session);
     try {
-      await callPlugin(this.#host, pluginId, 'onApiOpen', { id, origin });
+      await callPlugin(
+        this.#host,
+        pluginId,
+        'onApiOpen',
+        { id, origin },
+        origin,
+      );
     } catch (error) {
       this.#close(session);
       throw error;
@@ -72,7 +78,13 @@ export class ApiSessions {
       throw unavailable('That API was released. Call getPluginApi again.');
     }
     const { pluginId } = session;
-    await callPlugin(this.#host, pluginId, 'onApiPacket', { id, packet });
+    await callPlugin(
+      this.#host,
+      pluginId,
+      'onApiPacket',
+      { id, packet },
+      origin,
+    );
   }
 
   /** Resolves to the plugin's next packets, or to null once the session is over. */

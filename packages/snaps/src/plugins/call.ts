@@ -2,18 +2,21 @@ import type { Json } from '@metamask/utils';
 
 import { connectedSnaps } from '../connections.js';
 import { unauthorized } from '../errors.js';
+import { nextHop } from '../hops.js';
 import type { Host } from '../host.js';
 import type { PluginHandler } from '../sandbox/protocol.js';
 import { pluginApi } from './permissions.js';
 
-/** Starts the plugin if need be. */
+/** Starts the plugin if need be. `caller` is left out when the wallet itself calls. */
 export async function callPlugin(
   { runner }: Host,
   id: string,
   name: PluginHandler,
   args: Json,
+  caller?: string,
 ): Promise<Json> {
-  return runner.call(id, { names: [name], permission: pluginApi }, args);
+  const hops = caller === undefined ? 0 : nextHop(runner, caller);
+  return runner.call(id, { names: [name], permission: pluginApi }, args, hops);
 }
 
 export function isConnected(host: Host, origin: string, id: string): boolean {

@@ -33,7 +33,7 @@ export function siteMethods(host: Host): Record<string, Method> {
   ): Promise<Json> => {
     const id = readPluginId(given);
     assertConnected(host, origin, id);
-    return callPlugin(host, id, 'onRpcRequest', { origin, request });
+    return callPlugin(host, id, 'onRpcRequest', { origin, request }, origin);
   };
   // Pages often ask twice at once. They get one download and one prompt.
   const queues = new Map<string, Queue>();

@@ -17,6 +17,7 @@ afterEach(destroyAll);
 
 const SECOND = 'http://localhost:8082/package.json';
 const HD = { type: KeyringType.Hd, options: { mnemonic: PHRASE } };
+const ROOT_CALL = JSON.stringify({ kind: 'call', id: 1, target: 0, args: [] });
 const ASSET = { identifier: 'a', symbol: 'A', balance: '5', decimals: 2 };
 
 const appKey = (key, id) => keccak256(concat([key, toUtf8Bytes(id)])).slice(2);
@@ -42,6 +43,21 @@ describe('installing a plugin', () => {
     });
     await request('wallet_revokePermissions', [{ [name]: {} }]);
     expect(await failure(run(code))).toMatchObject({ code: 4100 });
+  });
+
+  it('takes a plugin with no version as installed, even with its server gone', async () => {
+    const { install, enable, packages, run, shown } = await withPlugins();
+    await install();
+    await run('() => (globalThis.mark = 1)');
+    await enable();
+    packages.clear();
+    await enable(PLUGIN, OTHER);
+
+    expect(shown.map(({ type }) => type)).toEqual([
+      'snap-install',
+      'snap-connect',
+    ]);
+    expect(await run('() => mark')).toBe(1);
   });
 
   it('keeps nothing when the user refuses', async () => {
@@ -177,6 +193,46 @@ describe("a plugin's wallet", () => {
       { [`wallet_plugin_${SECOND}`]: {} },
     ]);
     expect(await send('wallet_invokePlugin', [SECOND, { code }])).toBe(true);
+  }, 15_000);
+
+  it('calls plugins in a chain of at most 8, which it may start at any time', async () => {
+    const { install, run, send } = await withPlugins();
+    await install();
+    await install('', [], SECOND);
+    const connect = (from, to) =>
+      send('wallet_enable', [{ wallet_plugin: { [to]: {} } }], from);
+    await connect(PLUGIN, SECOND);
+    await connect(SECOND, PLUGIN);
+    const code = `({ code, ids, depth }) => wallet
+      .send('wallet_plugin_' + ids[depth % 2], [{ code, input: { code, ids, depth: depth + 1 } }])
+      .catch((error) => [depth, error.code])`;
+    const input = { code, ids: [SECOND, PLUGIN], depth: 0 };
+
+    expect(await run(code, input)).toEqual([8, -32005]);
+    await run(
+      `(input) => void setTimeout(async () => wallet.updatePluginState(await (${code})(input)), 20)`,
+      input,
+    );
+    const state = () => run('() => wallet.getPluginState()');
+    await sleep(100);
+    await until(state);
+    expect(await state()).toEqual([8, -32005]);
+  }, 15_000);
+
+  it('counts the opening of an API as a link in that chain', async () => {
+    const { install, request, run, send } = await withPlugins();
+    await install(`globalThis.depth = 0;
+      wallet.registerApiRequestHandler(async () => {
+        depth += 1;
+        const id = await wallet.send('wallet_openPluginApi', ['${PLUGIN}']);
+        await wallet.send('wallet_sendToPluginApi', [id, packet]);
+      });`);
+    await send('wallet_enable', [{ wallet_plugin: { [PLUGIN]: {} } }]);
+    await run('(input) => void (globalThis.packet = input)', ROOT_CALL);
+    const id = await request('wallet_openPluginApi', [PLUGIN]);
+    await request('wallet_sendToPluginApi', [id, ROOT_CALL]);
+
+    expect(await run('() => depth')).toBe(9);
   }, 15_000);
 
   it('keeps assets apart by plugin', async () => {

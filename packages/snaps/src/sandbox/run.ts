@@ -22,6 +22,8 @@ export type SandboxInlet = {
 export function runSandbox(send: (text: string) => void): SandboxInlet {
   lockdown({
     overrideTaming: 'severe',
+    // Tamed, `toLocaleString` drops its arguments without a word. Snaps have `Intl` anyway.
+    localeTaming: 'unsafe',
     errorTrapping: 'none',
     unhandledRejectionTrapping: 'none',
     consoleTaming: 'unsafe',
@@ -55,7 +57,7 @@ export function runSandbox(send: (text: string) => void): SandboxInlet {
     return result;
   };
 
-  const perform = (call: Call): unknown => {
+  const perform = async (call: Call): Promise<unknown> => {
     if (call.type === 'invoke') {
       const handler = handlers.get(call.handler);
       return typeof handler === 'function'
@@ -73,7 +75,7 @@ export function runSandbox(send: (text: string) => void): SandboxInlet {
     };
     const heard = call.hasLog ? log : undefined;
     const plugin = call.plugin && new Plugin(call.plugin, ask, heard);
-    handlers = evaluate(call.source, plugin, [
+    handlers = await evaluate(call.source, plugin, [
       defaultGlobals(heard),
       ...call.endowments.map(
         (name) => ENDOWMENTS[name]?.(plugin?.ask ?? ask) ?? {},
@@ -124,14 +126,14 @@ function isHostMessage(value: unknown): value is HostMessage {
 }
 
 /** Runs a CommonJS bundle, or a plugin's one function, in a compartment, and gives its handlers by name. */
-function evaluate(
+async function evaluate(
   source: string,
   plugin: Plugin | undefined,
   globals: object[],
-): Map<string, unknown> {
+): Promise<Map<string, unknown>> {
   const compartment = new Compartment();
   const scope = compartment.globalThis;
-  const bundle = { exports: {} };
+  const bundle: { exports: object | Promise<object> } = { exports: {} };
   Object.assign(scope, ...globals, plugin?.globals(), {
     module: bundle,
     exports: bundle.exports,
@@ -143,9 +145,10 @@ function evaluate(
   if (plugin) {
     return plugin.start(value);
   }
-  // Some bundles add to `exports`, and others replace `module.exports`.
+  // Some bundles add to `exports`, and others replace `module.exports`,
+  // with a promise if they have WebAssembly to compile first.
   return new Map(
-    Object.entries(bundle.exports).filter(
+    Object.entries(await bundle.exports).filter(
       ([name, value]) => /^on[A-Z]/u.test(name) && typeof value === 'function',
     ),
   );
