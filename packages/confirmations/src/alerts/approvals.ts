@@ -1,26 +1,92 @@
 import type { Transaction, TypedData } from '@keyward/eth-signing/internal';
 import { isLowerCaseAddress, isRecord } from '@keyward/keyring-api/internal';
+import type { Json } from '@metamask/utils';
 
 import type { Alert, Content } from '../content.js';
-import { address, alert } from '../nodes.js';
-import { readTokenCall } from '../token-calls.js';
+import { address, alert, text } from '../nodes.js';
+import { findTokenCalls, readTokenCall } from '../token-calls.js';
+import type { TokenCall } from '../token-calls.js';
 
 /** The least of the usual maximums: tokens such as UNI hold amounts in 96 bits. */
 const UNLIMITED = 0xffffffffffffffffffffffffn;
 
+const MAX_SHOWN = 10;
+
+type Approval = { spender: string; token?: string };
+
 export function approvalAlerts({ to, data }: Transaction): Alert[] {
-  const call = to ? readTokenCall(data) : undefined;
-  if (call?.kind === 'approval' && call.amount >= UNLIMITED) {
-    return [unlimited('transaction', call.spender, [call.token ?? to])];
+  if (!to) {
+    return [];
   }
-  if (call?.kind === 'operator' && call.isApproved) {
-    return [unlimited('transaction', call.spender, [to])];
+  const call = readTokenCall(data);
+  const approval = call && asUnlimited(call);
+  return approval
+    ? [unlimited('transaction', approval.spender, [approval.token ?? to])]
+    : innerAlerts('transaction', [data]);
+}
+
+export function typedDataApprovalAlerts(typedData: TypedData): Alert[] {
+  const alerts = permitAlerts(typedData);
+  return alerts.length > 0
+    ? alerts
+    : innerAlerts('signature', hexIn(typedData.message));
+}
+
+function asUnlimited(call: TokenCall): Approval | undefined {
+  return (call.kind === 'approval' && call.amount >= UNLIMITED) ||
+    (call.kind === 'operator' && call.isApproved)
+    ? call
+    : undefined;
+}
+
+/** Which contract gets an inner call, and from whom, is up to the outer one, so neither is claimed. */
+function innerAlerts(means: string, payloads: string[]): Alert[] {
+  const found = new Map<string, Approval>();
+  for (const payload of payloads) {
+    for (const call of findTokenCalls(payload)) {
+      const approval = asUnlimited(call);
+      if (approval && found.size <= MAX_SHOWN) {
+        found.set(`${approval.spender} ${approval.token ?? ''}`, approval);
+      }
+    }
   }
-  return [];
+  if (found.size === 0) {
+    return [];
+  }
+  return [
+    alert(
+      'unlimited-approval',
+      'danger',
+      `This ${means} holds a call that reads as an unlimited approval: the spender may be able to take all that you hold of a token without asking again.`,
+      [
+        ...[...found.values()]
+          .slice(0, MAX_SHOWN)
+          .flatMap(({ spender, token }) => [
+            address('Spender', spender),
+            ...ifAddress('Token', token),
+          ]),
+        ...(found.size > MAX_SHOWN ? [text('It holds more than these.')] : []),
+      ],
+    ),
+  ];
+}
+
+/** The hex values that are longer than a word, and so may hold a call. */
+function hexIn(value: Json): string[] {
+  if (typeof value === 'string') {
+    return value.length > 66 &&
+      value.startsWith('0x') &&
+      !/[^\da-f]/u.test(value.slice(2))
+      ? [value]
+      : [];
+  }
+  return typeof value === 'object' && value !== null
+    ? Object.values(value).flatMap(hexIn)
+    : [];
 }
 
 /** ERC-2612, DAI's permit, permits for all NFTs, and every form of Permit2. */
-export function permitAlerts(typedData: TypedData): Alert[] {
+function permitAlerts(typedData: TypedData): Alert[] {
   const { primaryType, domain, message } = typedData;
   if (!/permit/iu.test(primaryType)) {
     return [];

@@ -2,7 +2,7 @@ import { RequestKind } from '@keyward/eth-signing/internal';
 import type { TypedData } from '@keyward/eth-signing/internal';
 import type { Json } from '@metamask/utils';
 
-import { permitAlerts } from '../alerts/approvals.js';
+import { typedDataApprovalAlerts } from '../alerts/approvals.js';
 import type { Alert, Content } from '../content.js';
 import { address, alert, field, section } from '../nodes.js';
 import type { Template } from '../template.js';
@@ -33,7 +33,7 @@ export function typedDataTemplate(): Template {
       parsed.kind === RequestKind.TypedData
         ? [
             ...chainAlerts(parsed.typedData, chain),
-            ...permitAlerts(parsed.typedData),
+            ...typedDataApprovalAlerts(parsed.typedData),
           ]
         : [],
   });
