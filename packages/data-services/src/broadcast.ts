@@ -11,6 +11,10 @@ import type { Endpoint } from './endpoint.js';
 import { invalidResponse, RpcError, TransportError } from './errors.js';
 import type { RpcRequest } from './json-rpc.js';
 
+/** How a gateway, or a rollup's node, says that it lost the answer of the node behind it. */
+const NO_VERDICT =
+  /timed? ?out|deadline|internal|gateway|upstream|backend|unavailable|connection|\bEOF\b/iu;
+
 /** Whether a node refused a transaction because it holds those very bytes. */
 export function isAlreadyKnown(error: unknown): boolean {
   return (
@@ -51,8 +55,12 @@ export async function broadcast(
     }
     return answer.result;
   }
-  if (!answer.isRepeat) {
+  const isLost = NO_VERDICT.test(answer.error.message);
+  if (!answer.isRepeat && !isLost) {
     throw answer.error;
+  }
+  if (!isRepeatable) {
+    throw mayBeAccepted('the transaction');
   }
   const hash = `0x${bytesToHex(keccak_256(hexToBytes(raw.slice(2))))}`;
   if (isAlreadyKnown(answer.error)) {
@@ -63,13 +71,17 @@ export async function broadcast(
     return hash;
   }
   // Behind a balancer, one node may have mined it while another has not seen it.
-  if (isKnown === undefined || /nonce/iu.test(answer.error.message)) {
-    throw new TransportError(
-      'network',
-      `The node's first answer was lost, so transaction ${hash} may have been accepted. Look it up before sending another.`,
-    );
+  if (isLost || isKnown === undefined || /nonce/iu.test(answer.error.message)) {
+    throw mayBeAccepted(`transaction ${hash}`);
   }
   throw answer.error;
+}
+
+function mayBeAccepted(subject: string): TransportError {
+  return new TransportError(
+    'network',
+    `The node's answer was lost, so ${subject} may have been accepted. Look it up before sending another.`,
+  );
 }
 
 async function knows(

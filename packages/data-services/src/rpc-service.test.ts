@@ -184,6 +184,26 @@ describe('sending', () => {
     await expect(ask(SEND)).rejects.toMatchObject({ code: -32000 });
   });
 
+  it.each([
+    'request timed out',
+    'context deadline exceeded',
+    'Post "http://sequencer": EOF',
+    'Internal error',
+    'backend returned an invalid response',
+  ])('takes a gateway’s "%s" for a lost answer', async (message) => {
+    answer(SEND.method, refusal(message));
+    answer('eth_getTransactionByHash', { result: { hash: HASH } });
+    expect(await ask(SEND)).toBe(HASH);
+
+    const lost = transportError('network', { mayHaveArrived: true });
+    answer(SEND.method, refusal(message));
+    answer('eth_getTransactionByHash', { result: null });
+    await expect(ask(SEND)).rejects.toEqual(lost);
+
+    answer(SEND.method, refusal(message));
+    await expect(ask({ ...SEND, params: ['0x03c0'] })).rejects.toEqual(lost);
+  });
+
   it('remembers that an earlier attempt may have arrived', async () => {
     post().reply(504);
     post().reply(429);
