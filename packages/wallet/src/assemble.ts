@@ -9,6 +9,7 @@ import { Messenger } from '@metamask/messenger';
 import { Chains } from './chains.js';
 import type { WalletMessenger } from './messenger.js';
 import type { WalletOptions } from './options.js';
+import { OriginNodes } from './origin-nodes.js';
 import { chainOf } from './parts.js';
 import type { Parts } from './parts.js';
 import { Permissions } from './permissions.js';
@@ -53,6 +54,7 @@ export function assemble(
     permissions: new Permissions(sites, controller),
     sites,
     chains: new Chains(options.chains),
+    originNodes: new OriginNodes(fetch, options.chains),
     lifetime,
     plugin: undefined,
   };

@@ -53,6 +53,19 @@ export function unknownMethod(name: string): ProviderError {
   );
 }
 
+/** For a broadcast whose end is unknown. To call it a failure would have the user pay twice. */
+export function mayBeSent(
+  code: number,
+  cause: string,
+  hash: string,
+): ProviderError {
+  return new ProviderError(
+    code,
+    `${cause}, so transaction ${hash} may have been sent. Look it up before sending another.`,
+    { hash },
+  );
+}
+
 /** The same whether or not the wallet holds the account. */
 export function unauthorized(): ProviderError {
   return new ProviderError(

@@ -5,6 +5,7 @@ import type { Json } from '@metamask/utils';
 
 import type { ChainInfo, Chains } from './chains.js';
 import type { WalletMessenger } from './messenger.js';
+import type { OriginNodes } from './origin-nodes.js';
 import type { Permissions } from './permissions.js';
 import type { RunningPlugin } from './plugin.js';
 import type { Sites } from './sites.js';
@@ -17,6 +18,7 @@ export type Parts = {
   permissions: Permissions;
   sites: Sites;
   chains: Chains;
+  originNodes: OriginNodes;
   /** Ends when the wallet is destroyed. */
   lifetime: Lifetime;
   plugin: RunningPlugin | undefined;
@@ -32,6 +34,8 @@ export type Call = {
   signal: AbortSignal;
   /** Comes before any prompt. Waits for an unlock; from then on, a lock fires `signal`. */
   needUser: () => Promise<void>;
+  /** Comes before a broadcast, so that the dapp gets the hash even if the wallet stops. */
+  willSend: (hash: string) => void;
 };
 
 export type Method = (call: Call) => Json | Promise<Json>;

@@ -7,6 +7,7 @@ import {
   disconnected,
   InternalFailure,
   locked,
+  mayBeSent,
   ProviderError,
   toProviderError,
   unknownMethod,
@@ -26,6 +27,8 @@ type Pending = {
   isPastUnlock: boolean;
   /** Why it was aborted. React Native's signals carry no reason. */
   reason?: ProviderError;
+  /** Of the transaction that it has begun to broadcast. */
+  hash?: string;
 };
 
 /** Takes each request to its method, within limits, and sees that it settles. */
@@ -72,11 +75,20 @@ export class Router {
           chain: chainOf(this.#parts, origin),
           signal: pending.abort.signal,
           needUser: async () => this.#needUser(pending),
+          willSend: (hash): void => {
+            pending.hash = hash;
+          },
         }),
       );
     } catch (error) {
       if (lifetime.isOver) {
-        throw disconnected();
+        throw pending.hash === undefined
+          ? disconnected()
+          : mayBeSent(
+              Code.Disconnected,
+              'The wallet has shut down',
+              pending.hash,
+            );
       }
       messenger.publish('Wallet:requestFailed', {
         origin,

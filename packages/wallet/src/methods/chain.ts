@@ -38,13 +38,14 @@ const FORWARDED = [
 ];
 
 export function chainMethods(parts: Parts): Record<string, Method> {
-  const forward: Method = async ({ chain, method, params, signal }) =>
-    parts.messenger.call(
-      'RpcService:request',
-      chain.chainId,
-      { method, params: isList(params) || isRecord(params) ? params : [] },
-      { signal },
-    );
+  const forward: Method = async ({ origin, chain, method, params, signal }) =>
+    parts.originNodes
+      .of(origin)
+      .request(
+        chain.chainId,
+        { method, params: isList(params) || isRecord(params) ? params : [] },
+        { signal },
+      );
   return {
     ...Object.fromEntries(FORWARDED.map((name) => [name, forward])),
     eth_chainId: ({ chain }) => chain.chainId,

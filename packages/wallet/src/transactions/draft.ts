@@ -93,13 +93,14 @@ export function parseTransaction(
 
 async function fillGas(
   parts: Parts,
-  { chain, signal }: Call,
+  { origin, chain, signal }: Call,
   { parsed: { address, transaction: tx }, given }: Draft,
 ): Promise<bigint> {
   if (given.has('gas') || given.has('gasLimit')) {
     return tx.gas;
   }
-  const estimate = await nodeOf(parts, chain.chainId, signal).quantity(
+  const node = nodeOf(parts, chain.chainId, signal, origin);
+  const estimate = await node.quantity(
     'eth_estimateGas',
     toRpcForm({
       from: address,

@@ -9,22 +9,27 @@ export type ChainNode = {
   quantity(method: string, ...params: Json[]): Promise<bigint>;
 };
 
-/** One chain's node. Calls stop when `signal` fires or the wallet is destroyed. */
+/**
+ * One chain's node. Calls stop when `signal` fires or the wallet is destroyed.
+ *
+ * @param origin - The dapp whose input the calls run, if any.
+ */
 export function nodeOf(
-  { messenger, lifetime }: Parts,
+  { messenger, originNodes, lifetime }: Parts,
   chainId: string,
   signal?: AbortSignal,
+  origin?: string,
 ): ChainNode {
   const call: ChainNode['call'] = async (method, ...params) => {
     lifetime.check(signal);
     // A signal for each call, as Node warns when many calls listen to one.
     const abort = new AbortController();
-    const answer = messenger.call(
-      'RpcService:request',
-      chainId,
-      { method, params },
-      { signal: abort.signal },
-    );
+    const request = { method, params };
+    const options = { signal: abort.signal };
+    const answer =
+      origin === undefined
+        ? messenger.call('RpcService:request', chainId, request, options)
+        : originNodes.of(origin).request(chainId, request, options);
     try {
       return await lifetime.race(answer, signal);
     } finally {

@@ -1,19 +1,11 @@
-import { RLP } from '@ethereumjs/rlp';
-import { TransportError } from '@keyward/data-services';
-import { isAlreadyKnown, toHex } from '@keyward/data-services/internal';
+import { toHex } from '@keyward/data-services/internal';
 import { toRpcForm } from '@keyward/eth-signing/internal';
 import {
   isKeyringError,
   Queue,
   readString,
 } from '@keyward/keyring-api/internal';
-import { keccak_256 } from '@noble/hashes/sha3.js';
-import {
-  bytesToHex,
-  concatBytes,
-  hexToBytes,
-  randomBytes,
-} from '@noble/hashes/utils.js';
+import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 
 import { Code, ProviderError } from '../errors.js';
 import { normalForm } from '../methods/normal-form.js';
@@ -21,15 +13,14 @@ import { firstParam } from '../methods/params.js';
 import { checkSigner, confirm, readSigner, sign } from '../methods/signing.js';
 import type { Call, Parts } from '../parts.js';
 import { nonceAlerts, pluginAlerts } from './alerts.js';
+import { broadcast } from './broadcast.js';
+import type { Signed } from './broadcast.js';
 import { fill, readDraft, SIGN_TRANSACTION } from './draft.js';
 import type { Draft } from './draft.js';
-import { nodeOf } from './node.js';
 import type { TransactionRecord } from './record.js';
 import type { Tracker } from './tracker.js';
 
 const MAX_ROUNDS = 3;
-
-type Signed = { record: TransactionRecord; raw: string };
 
 /**
  * Takes an account's transactions on a chain one at a time, from filling in to
@@ -48,7 +39,9 @@ export class Sender {
   }
 
   async send(call: Call): Promise<string> {
-    return this.#run(call, async (signed) => this.#broadcast(signed));
+    return this.#run(call, async (signed) =>
+      broadcast(this.#parts, this.#tracker, call, signed),
+    );
   }
 
   async sign(call: Call): Promise<string> {
@@ -138,45 +131,4 @@ export class Sender {
       throw error;
     }
   }
-
-  /** Neither a lock nor a cancellation stops this: the dapp must learn what was sent. */
-  async #broadcast({ record, raw }: Signed): Promise<string> {
-    const node = nodeOf(this.#parts, record.chainId);
-    try {
-      // A gateway may have passed it on twice. To call that a failure would have the user pay again.
-      const answer = await node
-        .call('eth_sendRawTransaction', raw)
-        .catch((error: unknown) => {
-          if (isAlreadyKnown(error)) {
-            return hashOf(raw);
-          }
-          throw error;
-        });
-      const hash = readString(answer, 'hash');
-      this.#tracker.watch({ ...record, status: 'submitted', hash }, raw);
-      return hash;
-    } catch (error) {
-      if (!(error instanceof TransportError && error.mayHaveArrived)) {
-        this.#tracker.report({ ...record, status: 'failed' });
-        throw error;
-      }
-      const hash = hashOf(raw);
-      this.#tracker.watch({ ...record, status: 'uncertain', hash });
-      throw new ProviderError(
-        Code.ChainDisconnected,
-        `The node did not answer, so transaction ${hash} may have been sent. Look it up before sending another.`,
-        { hash },
-      );
-    }
-  }
-}
-
-/** A blob transaction travels in a list with its blobs, which its hash leaves out. */
-function hashOf(raw: string): string {
-  const bytes = hexToBytes(raw.slice(2));
-  const [inner] = bytes[0] === 3 ? RLP.decode(bytes.subarray(1)) : [];
-  const signed = Array.isArray(inner)
-    ? concatBytes(Uint8Array.of(3), RLP.encode(inner))
-    : bytes;
-  return `0x${bytesToHex(keccak_256(signed))}`;
 }

@@ -25,7 +25,7 @@ const MINED_TO_KEEP = 64;
 const DELEGATION_PATIENCE_MS = 60_000;
 
 /** How nodes say that they have the transaction, or another with its nonce. */
-const NONCE_TAKEN = /known|already|nonce.*low|replacement/iu;
+const NONCE_TAKEN = /\bknown|already|nonce.*low|replacement/iu;
 
 /** Follows broadcast transactions to their end, and so knows which nonces are in use. */
 export class Tracker {
@@ -36,6 +36,8 @@ export class Tracker {
   readonly #interval: number;
 
   readonly #watched = new Set<Watched>();
+
+  readonly #beingSent = new Set<SentRecord>();
 
   /** The latest to be mined, which a lagging node may leave out of its count. */
   #mined: Watched[] = [];
@@ -69,6 +71,16 @@ export class Tracker {
     if (!this.#parts.lifetime.isOver) {
       this.#parts.messenger.publish('Wallet:transactionStatus', record);
     }
+  }
+
+  /** Stores a transaction during its broadcast, in case the wallet stops. Returns what ends that. */
+  remember(record: SentRecord): () => void {
+    this.#beingSent.add(record);
+    this.#save();
+    return () => {
+      this.#beingSent.delete(record);
+      this.#save();
+    };
   }
 
   watch(record: SentRecord, raw?: string): void {
@@ -127,21 +139,16 @@ export class Tracker {
     nonce: bigint,
     signal: AbortSignal,
   ): Promise<boolean> {
-    const sent = sentBy(
-      [...this.#watched, ...this.#mined],
-      chainId,
-      from,
-    ).filter(({ record }) => record.status === 'submitted');
+    const sent = sentBy([...this.#watched, ...this.#mined], chainId, from);
     for (const watched of sent) {
-      if (
-        watched.laterNonces.includes(nonce) &&
-        (await this.#isKnown(watched, signal))
-      ) {
+      const uses = [BigInt(watched.record.nonce), ...watched.laterNonces];
+      if (uses.includes(nonce) && (await this.#isKnown(watched, signal))) {
         return true;
       }
     }
-    const ours = withNonce(sent, chainId, from, nonce).pop();
-    return ours !== undefined && this.#holdsNonce(ours, signal);
+    // Only the latest is still wanted, and one whose end has been reported is not.
+    const lost = withNonce([...this.#watched], chainId, from, nonce).pop();
+    return lost !== undefined && this.#sendAgain(lost, signal);
   }
 
   async #isKnown({ record }: Watched, signal: AbortSignal): Promise<boolean> {
@@ -149,15 +156,11 @@ export class Tracker {
     return isRecord(await node.call('eth_getTransactionByHash', record.hash));
   }
 
-  /** The node's count left it out: the node lags, or lost it. Sending it again settles both. */
-  async #holdsNonce(watched: Watched, signal: AbortSignal): Promise<boolean> {
+  /** Whether its nonce is in use. The node lags, or lost it: sending it again settles both. */
+  async #sendAgain(watched: Watched, signal: AbortSignal): Promise<boolean> {
     const { record, raw } = watched;
     const node = nodeOf(this.#parts, record.chainId, signal);
-    if (await this.#isKnown(watched, signal)) {
-      return true;
-    }
-    // One whose end has been reported is never sent again.
-    if (raw === undefined || !this.#watched.has(watched)) {
+    if (raw === undefined) {
       return false;
     }
     watched.missing = 0;
@@ -178,15 +181,23 @@ export class Tracker {
       this.#watched.size > 0 &&
       !this.#parts.lifetime.isOver
     ) {
-      this.#timer = setTimeout(() => void this.#poll(), this.#interval);
+      this.#timer = setTimeout(() => this.#poll(), this.#interval);
     }
   }
 
-  async #poll(): Promise<void> {
-    // A node that fails says nothing about the transaction, which waits for the next poll.
-    await Promise.allSettled(
-      [...this.#watched].map(async (watched) => this.#check(watched)),
-    );
+  /** No check waits for another, so a silent node holds up only its own chain. */
+  #poll(): void {
+    for (const watched of this.#watched) {
+      if (!watched.isBeingChecked) {
+        watched.isBeingChecked = true;
+        // A node that fails says nothing about the transaction, which waits for the next poll.
+        void this.#check(watched)
+          .catch(() => undefined)
+          .then(() => {
+            watched.isBeingChecked = false;
+          });
+      }
+    }
     this.#timer = undefined;
     this.#schedule();
   }
@@ -250,7 +261,10 @@ export class Tracker {
     this.#writes
       .run(
         async () =>
-          this.#item.write(Array.from(this.#watched, ({ record }) => record)),
+          this.#item.write([
+            ...Array.from(this.#watched, ({ record }) => record),
+            ...this.#beingSent,
+          ]),
         this.#parts.lifetime,
       )
       .catch(() => undefined);

@@ -10,6 +10,7 @@ export type Watched = {
   laterNonces: bigint[];
   ended: Promise<void>;
   end: () => void;
+  isBeingChecked: boolean;
   overtaken: number;
   missing: number;
 };
@@ -20,7 +21,16 @@ export function toWatched(record: SentRecord, raw?: string): Watched {
   const ended = new Promise<void>((resolve) => {
     end = resolve;
   });
-  return { record, raw, laterNonces, ended, end, overtaken: 0, missing: 0 };
+  return {
+    record,
+    raw,
+    laterNonces,
+    ended,
+    end,
+    isBeingChecked: false,
+    overtaken: 0,
+    missing: 0,
+  };
 }
 
 export function sentBy(
