@@ -2,7 +2,7 @@ import {
   bigIntToUnpaddedBytes,
   eoaCode7702AuthorizationHashedMessageToSign,
 } from '@ethereumjs/util';
-import { invalidInput } from '@keyward/keyring-api/internal';
+import { invalidInput, isRecord } from '@keyward/keyring-api/internal';
 import type { Hex } from '@metamask/utils';
 
 import { assertSigner, readAddress } from './address.js';
@@ -17,6 +17,8 @@ import type {
 } from './parsed-request.js';
 
 const UNSIGNED = ['chainId', 'address', 'nonce'] as const;
+
+const SIGNATURE = ['yParity', 'v', 'r', 's'];
 
 export function parseAuthorization(
   value: unknown,
@@ -40,14 +42,30 @@ export function readSignedAuthorization(
   value: unknown,
   path: string,
 ): SignedAuthorization {
-  const known = [...UNSIGNED, 'yParity', 'v', 'r', 's'];
+  const known = [...UNSIGNED, ...SIGNATURE, 'signature'];
   const fields = readFields(value, known, path);
+  if (fields.has('signature')) {
+    spreadSignature(fields, path);
+  }
   return {
     ...readAuthorization(fields, path),
     yParity: readParity(fields, path),
     r: readUint(fields.get('r'), `${path}.r`),
     s: readUint(fields.get('s'), `${path}.s`),
   };
+}
+
+/** ethers keeps the three values in a `Signature`, behind getters. */
+function spreadSignature(fields: Map<string, unknown>, path: string): void {
+  const signature = fields.get('signature');
+  if (!isRecord(signature) || SIGNATURE.some((name) => fields.has(name))) {
+    throw invalidInput(
+      `\`${path}.signature\` must be { r, s, yParity }, with none of those beside it.`,
+    );
+  }
+  for (const name of ['yParity', 'r', 's']) {
+    fields.set(name, signature[name]);
+  }
 }
 
 function readAuthorization(

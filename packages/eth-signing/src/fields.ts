@@ -18,11 +18,14 @@ export function isPlainName(name: string): boolean {
 /**
  * Reads the fields of a plain object, taking null as absent. Any other field is
  * refused, because a misspelt `value` or `to` would change what is signed.
+ *
+ * @param tolerated - Read too, but not offered in an error.
  */
 export function readFields<Name extends string>(
   value: unknown,
   known: readonly Name[],
   subject: string,
+  tolerated: readonly Name[] = [],
 ): Map<Name, unknown> {
   if (!isRecord(value) || !inheritsNothing(value)) {
     throw invalidInput(`\`${subject}\` must be a plain object.`);
@@ -32,7 +35,8 @@ export function readFields<Name extends string>(
     if (member === undefined || member === null || key === '__proto__') {
       continue;
     }
-    const name = known.find((candidate) => candidate === key);
+    const isKey = (candidate: Name): boolean => candidate === key;
+    const name = known.find(isKey) ?? tolerated.find(isKey);
     if (name === undefined) {
       const shown = isPlainName(key) ? ` \`${key}\`` : '';
       throw invalidInput(

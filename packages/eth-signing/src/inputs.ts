@@ -27,15 +27,14 @@ export type TransactionInput = {
   blobs: readonly Bytes[];
   commitments: readonly Bytes[];
   proofs: readonly Bytes[];
-  authorizationList: readonly {
+  authorizationList: readonly ({
     chainId: Quantity;
     address: string;
     nonce: Quantity;
-    yParity?: Quantity;
-    v?: Quantity;
-    r: Quantity;
-    s: Quantity;
-  }[];
+  } & (
+    | { yParity?: Quantity; v?: Quantity; r: Quantity; s: Quantity }
+    | { signature: { yParity: Quantity; r: Quantity; s: Quantity } }
+  ))[];
 }>;
 
 /** EIP-712 data, version 1's list of values, or the JSON text of either. */

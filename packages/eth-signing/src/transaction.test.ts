@@ -82,7 +82,7 @@ describe('a transaction', () => {
     ['`maxFeePerGas` has no place', { type: 0, gasPrice: 1 }],
     ['`maxFeePerBlobGas` has no place', { ...BLOB, ...grant({}) }],
     ['`type`', { type: 5 }],
-    ['`type`', { type: 'eip1559' }],
+    ['`type`', { type: 'cip64' }],
     ['`from`', { from: OTHER }],
     ['`to` fails its EIP-55', { to: MISTYPED }],
     ['`to`', { to: '', data: '0x01' }],

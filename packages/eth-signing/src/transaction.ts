@@ -8,6 +8,11 @@ import { readBlobHashes, readSidecar } from './blobs.js';
 import { readHex } from './bytes.js';
 import { readFields, readList } from './fields.js';
 import { readUint } from './integers.js';
+import {
+  assertSameTarget,
+  TYPE_NAMES,
+  UNSIGNED_FIELDS,
+} from './library-forms.js';
 import { RequestKind } from './parsed-request.js';
 import type {
   AccessList,
@@ -55,13 +60,14 @@ export function parseTransaction(
   address: Hex,
 ): TransactionRequest {
   const known = [...SHARED_FIELDS, ...TYPED_FIELDS.map(([name]) => name)];
-  const fields = readFields(value, known, 'transaction');
+  const fields = readFields(value, known, 'transaction', UNSIGNED_FIELDS);
   if (fields.has('from')) {
     assertSigner(fields.get('from'), address, 'from');
   }
   const type = readType(fields);
   const sidecar = readSidecar(fields);
   const transaction = readTransaction(fields, type, sidecar);
+  assertSameTarget(fields, address, transaction.chainId);
   const { items, unsigned } = encodeUnsigned(transaction);
   return {
     kind: RequestKind.Transaction,
@@ -94,7 +100,8 @@ function readType(fields: Fields): Type {
 }
 
 function readStatedType(value: unknown): Type {
-  const stated = Number(readUint(value, 'type'));
+  const named = TYPE_NAMES.indexOf(value);
+  const stated = named < 0 ? Number(readUint(value, 'type')) : named;
   const type = TYPES.find((candidate) => candidate === stated);
   if (type === undefined) {
     throw invalidInput('`type` must be from 0 to 4.');
