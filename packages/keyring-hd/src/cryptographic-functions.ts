@@ -22,7 +22,18 @@ export type CryptographicFunctions = {
 };
 
 /** Each resolves to 64 bytes that are the caller's to wipe. */
-export type Hashes = Required<CryptographicFunctions>;
+export type Hashes = Required<CryptographicFunctions> & {
+  /** False while a function of the app's has yet to give `KNOWN_ANSWER`. */
+  isTrusted: boolean;
+};
+
+/** From OpenSSL. The text is longer than a SHA-512 block, and is not all ASCII. */
+export const KNOWN_ANSWER = {
+  phrase: `${'a\u0301baco '.repeat(23)}abierto`,
+  passphrase: '\u{1f511}',
+  master:
+    'c51052418e7fa90a11e50330ef11de63a52ca4938d80113f7cd7b64824dcf80e02c4f62ca971a68546c88cc85b9d9a2b29b944d8c2f3ee978d3847cad5893450',
+};
 
 export function readHashes(value: unknown): Hashes {
   const { hmacSha512, pbkdf2Sha512 } = readOptions(
@@ -35,6 +46,7 @@ export function readHashes(value: unknown): Hashes {
       adopt(hmacSha512, 'hmacSha512', value) ??
       (async (key, data): Promise<Uint8Array> => hmac(sha512, key, data)),
     pbkdf2Sha512: adopt(pbkdf2Sha512, 'pbkdf2Sha512', value) ?? stretch,
+    isTrusted: hmacSha512 === undefined && pbkdf2Sha512 === undefined,
   };
 }
 

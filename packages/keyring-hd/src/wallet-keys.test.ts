@@ -120,10 +120,51 @@ describe('the hashing of an HD keyring', () => {
     );
     expect(addressesOf(keyring)).toEqual(A(0));
     expect(await keyring.exportMnemonic()).toBe(M);
+    // Once for the phrase, and once for the known answer.
     expect(
       [pbkdf2Sha512, hmacSha512].map(({ mock }) => mock.calls.length),
-    ).toEqual([1, 1]);
+    ).toEqual([2, 2]);
   });
+
+  it('tests native functions once for all keyrings of a builder', async () => {
+    const pbkdf2Sha512 = jest.fn(NATIVE.pbkdf2Sha512);
+    const build = hdKeyring({ cryptographicFunctions: { pbkdf2Sha512 } });
+    await build().init();
+    pbkdf2Sha512.mockClear();
+    await build().init();
+    expect(pbkdf2Sha512).toHaveBeenCalledTimes(1);
+  });
+
+  it.each([
+    [
+      'uses SHA-256',
+      { pbkdf2Sha512: async (...inputs) => pbkdf2Sync(...inputs, 'sha256') },
+    ],
+    [
+      'takes its salt for Latin-1 text',
+      {
+        pbkdf2Sha512: async (phrase, salt, ...work) =>
+          NATIVE.pbkdf2Sha512(phrase, String.fromCharCode(...salt), ...work),
+      },
+    ],
+    [
+      'swaps its arguments',
+      { hmacSha512: async (key, data) => NATIVE.hmacSha512(data, key) },
+    ],
+  ])(
+    'gives no address from a native function that %s',
+    async (_name, cryptographicFunctions) => {
+      const refusal = failure('invalid-input', 'wrong answer');
+      const builder = { cryptographicFunctions };
+      await expect(create({}, builder)).rejects.toEqual(refusal);
+      await expect(create({ numberOfAccounts: 0 }, builder)).rejects.toEqual(
+        refusal,
+      );
+      await expect(
+        load({ mnemonic: M, numberOfAccounts: 1 }, builder),
+      ).rejects.toEqual(refusal);
+    },
+  );
 
   it.each([
     ['fails', async () => Promise.reject(new Error(M))],

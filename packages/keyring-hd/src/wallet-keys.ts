@@ -1,12 +1,18 @@
 import type { Secp256k1 } from '@keyward/eth-signing';
 import { addressOf } from '@keyward/eth-signing/internal';
-import { HARDENED, Lifetime, pacer } from '@keyward/keyring-api/internal';
+import {
+  HARDENED,
+  invalidInput,
+  Lifetime,
+  pacer,
+} from '@keyward/keyring-api/internal';
 import { equalBytes } from '@noble/curves/utils.js';
-import { concatBytes, utf8ToBytes } from '@noble/hashes/utils.js';
+import { bytesToHex, concatBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 
 import type { Slot } from './account-list.js';
 import { KeyNode } from './bip32.js';
 import type { Hashes } from './cryptographic-functions.js';
+import { KNOWN_ANSWER } from './cryptographic-functions.js';
 import { damaged } from './damaged.js';
 import { KeyCache } from './key-cache.js';
 import type { PathLayout } from './path-layout.js';
@@ -57,6 +63,9 @@ export class WalletKeys {
    */
   async addresses(witness?: Slot): Promise<(index: number) => string> {
     const trunk = await this.#open(witness);
+    if (!witness && !this.#primitives.hashes.isTrusted) {
+      await this.#testHashes();
+    }
     return (index) =>
       this.#withNode(trunk, index, (node) => addressOf(node.publicKey()));
   }
@@ -110,8 +119,37 @@ export class WalletKeys {
 
   async #grow(): Promise<Trunk> {
     const { phrase, passphrase, layout } = this.source;
-    const { engine, hashes } = this.#primitives;
+    const { engine } = this.#primitives;
     const pace = pacer();
+    const { seed, master } = await this.#stretch(phrase, passphrase);
+    // An engine builds its tables on first use, which must not add to a long turn.
+    await pace();
+    this.#lifetime.check();
+    const node = descend(new KeyNode(master, engine), layout.before);
+    this.#trunk = { seed, node };
+    return this.#trunk;
+  }
+
+  /** A wrong function agrees with itself, on addresses that the phrase gives nowhere else. */
+  async #testHashes(): Promise<void> {
+    const { master } = await this.#stretch(
+      utf8ToBytes(KNOWN_ANSWER.phrase),
+      utf8ToBytes(KNOWN_ANSWER.passphrase),
+    );
+    this.#lifetime.check();
+    if (bytesToHex(master) !== KNOWN_ANSWER.master) {
+      throw invalidInput(
+        '`cryptographicFunctions` gave a wrong answer to a known test, so no account was made. Check that they use SHA-512 and take their arguments in order, as bytes; or leave them out.',
+      );
+    }
+    this.#primitives.hashes.isTrusted = true;
+  }
+
+  async #stretch(
+    phrase: Uint8Array,
+    passphrase: Uint8Array,
+  ): Promise<{ seed: Uint8Array; master: Uint8Array }> {
+    const { hashes } = this.#primitives;
     const salt = concatBytes(utf8ToBytes('mnemonic'), passphrase);
     const seed = await this.#hash(phrase.slice(), salt, async (...inputs) =>
       hashes.pbkdf2Sha512(...inputs, 2048, 64),
@@ -121,12 +159,7 @@ export class WalletKeys {
       seed.slice(),
       hashes.hmacSha512,
     );
-    // An engine builds its tables on first use, which must not add to a long turn.
-    await pace();
-    this.#lifetime.check();
-    const node = descend(new KeyNode(master, engine), layout.before);
-    this.#trunk = { seed, node };
-    return this.#trunk;
+    return { seed, master };
   }
 
   /** The inputs are copies, as the app's function may do anything to them. */
