@@ -134,6 +134,25 @@ describe('key strength', () => {
     expect(decryptVault(await store.read(), 'new')).toHaveLength(1);
   });
 
+  it("keeps its key when MetaMask's encryptor calls a stronger vault outdated", async () => {
+    const { controller, store } = await created();
+    const vault = await store.read();
+    const cost = { algorithm: 'PBKDF2', params: { iterations: 6 } };
+    // As in MetaMask's extension, where any other count is outdated.
+    const encryptor = {
+      ...passworder,
+      keyFromPassword: (password, salt, exportable, given = cost) =>
+        passworder.keyFromPassword(password, salt, exportable, given),
+      isVaultUpdated: (text) => passworder.isVaultUpdated(text, cost),
+    };
+    const next = setup({ store, encryptor }).controller;
+    await next.unlock({ password: PASSWORD });
+    expect(await next.exportEncryptionKey()).toBe(
+      await controller.exportEncryptionKey(),
+    );
+    expect(await store.read()).toBe(vault);
+  });
+
   it('stays on record when the exported key does not carry it', async () => {
     const vault = extensionVault([hdRecord(1)], PASSWORD, 77);
     const k = extensionKey(PASSWORD, JSON.parse(vault).salt, 77).toString(

@@ -49,7 +49,14 @@ export async function upgrade(
   }
   const { lifetime } = session.scope;
   const key = upgradeKey?.();
-  const saving = session.save(noEdit, key).catch(() => undefined);
+  const saving = session
+    .inTurn(async () => {
+      const isSameKey = (await lifetime.race(key)) === session.saved.key;
+      if (!isSameKey || session.saved.revision === 0 || isMissingFromStore) {
+        await session.write(noEdit, key);
+      }
+    })
+    .catch(() => undefined);
   try {
     await lifetime.race(key);
     await withDeadline(lifetime.race(saving), UPGRADE_WAIT_MS, () => undefined);

@@ -18,7 +18,7 @@ export type OpenedVault = {
   revision: number;
   /** The key to save under. */
   key: VaultKey;
-  /** Present when the vault should be saved at once; gives the key for that. */
+  /** Present when the vault may need saving at once; gives the key for that. */
   upgradeKey?: () => Promise<VaultKey>;
 };
 
@@ -106,7 +106,7 @@ async function tryEncryptor(
       text,
     );
     const key = await VaultKey.import(encryptor, exportedKeyString, fields);
-    const renew = async (): Promise<VaultKey> => key.renew(password);
+    const renew = async (): Promise<VaultKey> => key.strengthen(password);
     const isWeak = encryptor.isVaultUpdated?.(text) === false;
     return { plaintext: vault, key, upgradeKey: isWeak ? renew : undefined };
   });

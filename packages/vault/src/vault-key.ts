@@ -105,6 +105,16 @@ export class VaultKey {
     return VaultKey.derive(this.#encryptor, password, keyMetadata);
   }
 
+  /** As `renew`, unless this key is stronger than the encryptor's: MetaMask's calls that outdated too. */
+  async strengthen(password: string): Promise<VaultKey> {
+    const key = await VaultKey.derive(this.#encryptor, password);
+    if (key.#cost >= this.#cost) {
+      return key;
+    }
+    // No count means another algorithm, which the encryptor may be moving to.
+    return key.#cost > 0 ? this : this.renew(password);
+  }
+
   export(): string {
     return this.#exported;
   }
