@@ -210,11 +210,12 @@ export class KeyringController<
   }
 
   async removeAccount(account: string): Promise<void> {
-    const { slot, address } = this.#session().directory.route(
+    const session = this.#session();
+    const { slot, address } = session.directory.route(
       readString(account, 'account'),
     );
     try {
-      await slot.keyring.removeAccount(address);
+      await session.removeAccount(slot.keyring, address);
     } catch (error) {
       throw keyringFailed(error, slot.record.type);
     }

@@ -1,6 +1,10 @@
 import { KeyringError } from '@keyward/keyring-api';
 import type { KeyringBuilder } from '@keyward/keyring-api';
-import { assertAccountLimit, Queue } from '@keyward/keyring-api/internal';
+import {
+  assertAccountLimit,
+  invalidInput,
+  Queue,
+} from '@keyward/keyring-api/internal';
 import type { Encryptor } from '@keyward/vault';
 import { openVault, revisionOf, VaultKey } from '@keyward/vault/internal';
 import type { Credentials } from '@keyward/vault/internal';
@@ -11,7 +15,12 @@ import type { Opening } from './opening.js';
 import { Scope } from './scope.js';
 import { Session } from './session.js';
 import type { SessionHost } from './session.js';
-import { assertNoDuplicate, countAccounts, createSlot } from './slots.js';
+import {
+  assertNoDuplicate,
+  countAccounts,
+  createSlot,
+  isLoaded,
+} from './slots.js';
 import type { KeyringSpec, Slot } from './slots.js';
 import type { Storage } from './storage.js';
 
@@ -87,7 +96,13 @@ export class Keeper {
       await this.#host.writes.run(async () => {
         const vault = await readReplaceable();
         const saved = { vault, revision: revisionOf(vault), key, slots };
-        await new Session(this.#host, scope, saved).write(noEdit);
+        const session = new Session(this.#host, scope, saved);
+        for (const slot of session.saved.slots) {
+          if (!isLoaded(slot)) {
+            throw invalidInput(slot.reason);
+          }
+        }
+        await session.write(noEdit);
       }, scope.lifetime);
     });
   }

@@ -1,3 +1,4 @@
+import type { Keyring } from '@keyward/keyring-api';
 import type { Queue } from '@keyward/keyring-api/internal';
 import { assertAccountLimit } from '@keyward/keyring-api/internal';
 import type { VaultKey } from '@keyward/vault/internal';
@@ -8,9 +9,11 @@ import type { Edit } from './edits.js';
 import type { Scope } from './scope.js';
 import {
   assertNoDuplicate,
+  brokenMethod,
   countAccounts,
   createSlot,
   isLoaded,
+  setAside,
   takeSnapshot,
   toPlaintext,
   withSnapshot,
@@ -45,6 +48,9 @@ export class Session {
 
   readonly #host: SessionHost;
 
+  /** By keyring, the accounts that it last asked to have saved. */
+  readonly #offered = new WeakMap<Keyring, LoadedSlot['accounts']>();
+
   #saved: Saved | undefined;
 
   #directory: Directory | undefined;
@@ -62,9 +68,8 @@ export class Session {
     scope.onClose(() => {
       this.#set(undefined);
     });
-    for (const slot of saved.slots.filter(isLoaded)) {
-      this.#watch(slot);
-    }
+    const slots = saved.slots.map((slot, at) => this.#adopt(slot, at));
+    this.#set({ ...saved, slots });
   }
 
   /** Throws `locked` once the session is closed. */
@@ -117,7 +122,10 @@ export class Session {
   async addKeyring(spec: KeyringSpec): Promise<LoadedSlot> {
     const slot = await createSlot(this.scope, spec);
     try {
-      this.#watch(slot);
+      const failure = this.#watch(slot);
+      if (failure) {
+        throw failure;
+      }
       await this.save((slots) => {
         assertNoDuplicate(slots, slot);
         return [...slots, slot];
@@ -129,17 +137,27 @@ export class Session {
     return slot;
   }
 
+  /** A lock ends the wait for the keyring, unless the removal is being saved and may land. */
+  async removeAccount(keyring: Keyring, address: string): Promise<void> {
+    const removal = keyring.removeAccount(address);
+    try {
+      await this.scope.lifetime.race(removal);
+    } catch (error) {
+      if (this.#offered.get(keyring)?.has(address) !== false) {
+        throw error;
+      }
+      await removal;
+    }
+  }
+
   /** Takes in a keyring that finished loading after the unlock. */
   async admit(late: Slot): Promise<void> {
     await this.inTurn(() => {
       const before = this.saved.slots;
-      const slots = before.map((slot) =>
-        slot.record.id === late.record.id ? late : slot,
+      const slots = before.map((slot, at) =>
+        slot.record.id === late.record.id ? this.#adopt(late, at) : slot,
       );
       this.#releaseRemoved([late], slots);
-      if (isLoaded(late) && slots.includes(late)) {
-        this.#watch(late);
-      }
       this.#set({ ...this.saved, slots });
       this.#host.onChanged();
     });
@@ -150,12 +168,32 @@ export class Session {
     this.#directory = undefined;
   }
 
-  #watch({ keyring, record: { id } }: LoadedSlot): void {
-    keyring.subscribe(async () => {
-      this.scope.lifetime.check();
-      const snapshot = takeSnapshot(keyring);
-      await this.save(editLoaded(id, (slot) => withSnapshot(slot, snapshot)));
-    });
+  /** Watches a keyring, or sets it aside if its changes could not be saved. */
+  #adopt(slot: Slot, position: number): Slot {
+    if (!isLoaded(slot)) {
+      return slot;
+    }
+    const failure = this.#watch(slot);
+    if (!failure) {
+      return slot;
+    }
+    this.scope.release(slot.keyring);
+    return setAside(slot, position, failure.message);
+  }
+
+  /** Returns the failure, if there is one. */
+  #watch({ keyring, record: { id, type } }: LoadedSlot): Error | undefined {
+    try {
+      keyring.subscribe(async () => {
+        this.scope.lifetime.check();
+        const snapshot = takeSnapshot(keyring);
+        this.#offered.set(keyring, snapshot.accounts);
+        await this.save(editLoaded(id, (slot) => withSnapshot(slot, snapshot)));
+      });
+      return undefined;
+    } catch (error) {
+      return brokenMethod(error, type, 'subscribe');
+    }
   }
 
   #releaseRemoved(before: readonly Slot[], after: readonly Slot[]): void {

@@ -109,18 +109,45 @@ export function assertNoDuplicate(
   slots: readonly Slot[],
   { keyring, record }: LoadedSlot,
 ): void {
-  const twin = slots.find(
-    (slot) =>
-      isLoaded(slot) &&
-      slot.record.type === record.type &&
-      keyring.duplicates?.(slot.keyring, [...slot.accounts.values()]),
-  );
+  let twin;
+  try {
+    twin = slots.find(
+      (slot) =>
+        isLoaded(slot) &&
+        slot.record.type === record.type &&
+        keyring.duplicates?.(slot.keyring, [...slot.accounts.values()]),
+    );
+  } catch (error) {
+    throw brokenMethod(error, record.type, 'duplicates');
+  }
   if (twin) {
     throw new KeyringError(
       'duplicate',
       `The vault already holds this, in the ${record.type} keyring with the id ${twin.record.id}. Use that keyring.`,
     );
   }
+}
+
+export function brokenMethod(
+  error: unknown,
+  type: string,
+  method: keyof Keyring,
+): KeyringError {
+  return withoutCause(
+    error,
+    'invalid-input',
+    `The ${type} keyring's \`${method}\` threw. Update the app, or mend the keyring.`,
+  );
+}
+
+/** Keeps the record of a keyring that loaded and then proved unusable. */
+export function setAside(
+  { record }: LoadedSlot,
+  position: number,
+  reason: string,
+): UnavailableSlot {
+  const original = writeRecord(record, position);
+  return { record: { ...record, original }, reason };
 }
 
 export function countAccounts(slots: readonly Slot[]): number {
