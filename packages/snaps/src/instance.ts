@@ -96,6 +96,10 @@ export class Instance {
     return this.#calls.hops;
   }
 
+  isAnswering(handler: string): boolean {
+    return this.#calls.has(handler);
+  }
+
   /** Evaluates the bundle, and resolves to the names of its handlers. */
   async load(
     source: string,

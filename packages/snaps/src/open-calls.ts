@@ -8,6 +8,7 @@ import type { Received } from './wire.js';
 const MAX_CALLS = 1000;
 
 type OpenCall = {
+  handler: string | undefined;
   limit: number;
   spent: number;
   hops: number;
@@ -37,6 +38,10 @@ export class OpenCalls {
     return all.length > 0 ? Math.max(...all) : undefined;
   }
 
+  has(handler: string): boolean {
+    return [...this.#calls.values()].some((call) => call.handler === handler);
+  }
+
   /** Lists the call, and hands its text to `send`. */
   async open(
     call: Call,
@@ -53,7 +58,8 @@ export class OpenCalls {
     // First, so that a call that cannot be written is not left to time out.
     const text = JSON.stringify({ ...call, id });
     return new Promise((resolve, reject) => {
-      this.#calls.set(id, { limit, spent: 0, hops, resolve, reject });
+      const handler = call.type === 'invoke' ? call.handler : undefined;
+      this.#calls.set(id, { handler, limit, spent: 0, hops, resolve, reject });
       send(text);
     });
   }

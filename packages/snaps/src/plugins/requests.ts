@@ -8,6 +8,7 @@ import { rpcRequest } from '../handlers/rpc.js';
 import type { Asker } from '../host.js';
 import { json, parse } from '../parse.js';
 import type { Permission } from '../permissions/permission.js';
+import type { PluginHandler } from '../sandbox/protocol.js';
 import { showDialog } from '../ui/dialog.js';
 import { getAppKey } from './app-key.js';
 import { changeAsset } from './assets.js';
@@ -19,6 +20,12 @@ type Request = (params: Json, asker: Asker) => Json | Promise<Json>;
 
 /** The controllers' methods that the beta offered. `metamask_` came before any of them. */
 const PRIVATE = /^(metamask_|(getState|getTxById|getFilteredTxList)$)/u;
+
+const FOR_CALLERS: PluginHandler[] = [
+  'onRpcRequest',
+  'onApiOpen',
+  'onApiPacket',
+];
 
 const words = tuple([size(string(), 0, 10_000)]);
 
@@ -75,7 +82,11 @@ const METHODS: Record<string, Request> = {
         signal.addEventListener('abort', done);
         messenger.subscribe('KeyringController:unlock', done);
       });
-      await instance.waitFor(unlocked);
+      // A caller makes the plugin prompt instead, so this wait does not hold a caller's clock.
+      await instance.waitFor(
+        unlocked,
+        () => !FOR_CALLERS.some((handler) => instance.isAnswering(handler)),
+      );
     }
     return null;
   },

@@ -305,6 +305,24 @@ describe('getAppKey', () => {
     );
   });
 
+  it('does not spare a plugin its time limit while it waits for an unlock', async () => {
+    const { install, lock, run, user } = await withPlugins({
+      host: { requestTime: 1500 },
+    });
+    await install();
+    await lock();
+    user.answer = ({ onCancel }) => onCancel();
+    await run(
+      '() => void setTimeout(() => { globalThis.hasAsked = true; wallet.getAppKey(); })',
+    );
+    await sleep(100);
+    await until(() => run('() => globalThis.hasAsked'));
+
+    expect((await failure(run('() => new Promise(() => {})'))).code).toBe(
+      -32005,
+    );
+  }, 15_000);
+
   it('is wiped by a lock, and asks for the password only for a caller', async () => {
     const { install, run, lock, unlock, shown, user, sandboxes } =
       await withPlugins();
