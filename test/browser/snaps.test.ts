@@ -1,5 +1,7 @@
 // In order: each test starts from the wallet that the last one left.
 /* global chrome, snap -- Some of these functions run in a page or a snap. */
+import { readFileSync } from 'node:fs';
+
 import { jest } from '@jest/globals';
 import { httpLoader } from 'keyward/snaps';
 
@@ -56,6 +58,16 @@ async function install(snapId) {
   const result = ask(dapp, 'wallet_requestSnaps', { [snapId]: {} });
   await answer('Install');
   expect(await result).toMatchObject({ [snapId]: { id: snapId } });
+}
+
+async function removeInPopup(snapId, picture) {
+  const row = popup.locator('.card .section', { hasText: snapId });
+  await click(row, 'Remove');
+  if (picture) {
+    await photograph(popup, picture);
+  }
+  await click(row, 'Delete');
+  await row.waitFor({ state: 'detached' });
 }
 
 async function dappAnswer() {
@@ -290,6 +302,54 @@ describe('a snap', () => {
   });
 });
 
+describe('a 2019 plugin', () => {
+  it('gives a page its API, and an open API keeps no prompt open', async () => {
+    const folder = new URL(
+      '../../examples/custom-asset-plugin/',
+      import.meta.url,
+    );
+    const files = ['package.json', 'bundle.js'].map((path) => [
+      path,
+      readFileSync(new URL(path, folder)),
+    ]);
+    const served = server.add('acorns', Object.fromEntries(files));
+    const id = `${served.slice('local:'.length)}/package.json`;
+    const enabled = ask(dapp, 'wallet_enable', [
+      { wallet_plugin: { [id]: {} } },
+    ]);
+    await answer('Install');
+    expect((await enabled).plugins).toHaveProperty([id]);
+
+    const minted = dapp.evaluate(async (pluginId) => {
+      const { detail } = await new Promise((resolve) => {
+        addEventListener('eip6963:announceProvider', resolve, { once: true });
+        dispatchEvent(new Event('eip6963:requestProvider'));
+      });
+      const index = await detail.provider.requestIndex();
+      const api = await index.getPluginApi(pluginId);
+      const heard = new Promise((resolve) => api.watch(resolve));
+      return [await api.mint(3), await heard];
+    }, id);
+    await sees(await example.prompt(), 'Take 3 from');
+    await answer('Approve');
+    expect(await minted).toEqual(['3', '3']);
+
+    // A poll that runs out gives an empty list. The window must close before that.
+    await dapp.evaluate(() => {
+      globalThis.answered = [];
+      addEventListener('keyward:to-page', ({ detail }) =>
+        globalThis.answered.push(JSON.parse(detail).result),
+      );
+    });
+    const refused = ask(dapp, 'eth_requestAccounts');
+    await answer('Cancel');
+    expect(await refused).toBe(4001);
+    expect(await dapp.evaluate('answered')).not.toContainEqual([]);
+    await popup.reload();
+    await removeInPopup(id);
+  });
+});
+
 describe('when the service worker stops', () => {
   it('no snap is left running, and the next call works', async () => {
     await popup.close();
@@ -313,11 +373,7 @@ describe('when the service worker stops', () => {
 describe('the popup', () => {
   it('removes a snap, and ends it', async () => {
     popup = await example.open('popup.html');
-    const row = popup.locator('.card .section', { hasText: puppet });
-    await click(row, 'Remove');
-    await photograph(popup, 'snap-list');
-    await click(row, 'Delete');
-    await row.waitFor({ state: 'detached' });
+    await removeInPopup(puppet, 'snap-list');
     await allHaveEnded();
     expect(await ask(dapp, 'wallet_getSnaps')).not.toHaveProperty([puppet]);
   });

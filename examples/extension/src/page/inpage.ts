@@ -1,4 +1,6 @@
 // Runs in the page's own world, and announces the provider by EIP-6963.
+import { withPluginApi } from 'keyward/snaps';
+
 import icon from '../../static/icon.svg';
 import { createProvider } from './provider.js';
 
@@ -16,7 +18,8 @@ const detail = Object.freeze({
     rdns: 'org.example.keyward',
     icon,
   }),
-  provider: createProvider(),
+  // Functions cannot cross a port, so `requestIndex` is made in the page.
+  provider: withPluginApi(createProvider()),
 });
 
 function announce(): void {

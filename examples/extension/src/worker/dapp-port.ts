@@ -29,9 +29,11 @@ export function serveDapp(port: chrome.runtime.Port, app: Promise<App>): void {
     try {
       const { provider, prompts } = await ready;
       if (origins.has(port)) {
-        const result = await prompts.during(origin, async () =>
-          provider.request(request),
-        );
+        const work = async (): Promise<unknown> => provider.request(request);
+        // A page that has a plugin's API always has a poll open, which would hold the prompt window.
+        const result = await (request.method === 'wallet_pollPluginApi'
+          ? work()
+          : prompts.during(origin, work));
         channel.send({ kind: 'result', id, result });
       }
     } catch (error) {
