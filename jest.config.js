@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 export default {
   testMatch: ['<rootDir>/{packages,test}/**/*.test.ts'],
   // These need Chromium, and run under `yarn test:browser`.
@@ -16,4 +18,8 @@ export default {
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
   },
   testTimeout: 60_000,
+  // Jest's own rule would leave one of two cores idle.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
+  // Jest never frees a file's ES modules, so one process would grow to 3 GB and crawl.
+  workerIdleMemoryLimit: '768MB',
 };
