@@ -3,7 +3,7 @@ import { invalidInput } from '@keyward/keyring-api/internal';
 import type { Hex } from '@metamask/utils';
 
 import { readHex } from './bytes.js';
-import { readList } from './fields.js';
+import { readFields, readList } from './fields.js';
 import type { BlobSidecar } from './parsed-request.js';
 
 const BLOB_BYTES = 131_072;
@@ -12,11 +12,22 @@ const CELL_PROOFS_PER_BLOB = 128;
 
 type Fields = ReadonlyMap<string, unknown>;
 
+/** An item of viem's `sidecars`. */
+type PackedBlob = { blob: Hex; commitment: Hex; proof: Hex };
+
 /** Reads the blobs that travel beside a transaction. KZG proofs are left to the node. */
 export function readSidecar(fields: Fields): BlobSidecar | undefined {
   const blobs = readByteStrings(fields, 'blobs', BLOB_BYTES);
   const commitments = readByteStrings(fields, 'commitments', KZG_BYTES);
   const proofs = readByteStrings(fields, 'proofs', KZG_BYTES);
+  const sidecars = readList(
+    fields.get('sidecars') ?? [],
+    'sidecars',
+    readPackedBlob,
+  );
+  if (sidecars.length > 0) {
+    return unpack(sidecars, { blobs, commitments, proofs });
+  }
   if (blobs.length + commitments.length + proofs.length === 0) {
     return undefined;
   }
@@ -51,6 +62,36 @@ export function readBlobHashes(
     );
   }
   return hashes;
+}
+
+function readPackedBlob(item: unknown, path: string): PackedBlob {
+  const fields = readFields(item, ['blob', 'commitment', 'proof'], path);
+  const read = (name: keyof PackedBlob, size: number): Hex =>
+    readHex(fields.get(name), `${path}.${name}`, size);
+  return {
+    blob: read('blob', BLOB_BYTES),
+    commitment: read('commitment', KZG_BYTES),
+    proof: read('proof', KZG_BYTES),
+  };
+}
+
+/** viem leaves `blobs` beside the sidecars that it made of them, so the two must agree. */
+function unpack(sidecars: PackedBlob[], beside: BlobSidecar): BlobSidecar {
+  const column = (name: keyof PackedBlob): Hex[] => {
+    const items = sidecars.map((sidecar) => sidecar[name]);
+    const given = beside[`${name}s`];
+    if (given.length > 0 && given.join() !== items.join()) {
+      throw invalidInput(
+        `\`${name}s\` and \`sidecars\` differ. Give only one.`,
+      );
+    }
+    return items;
+  };
+  return {
+    blobs: column('blob'),
+    commitments: column('commitment'),
+    proofs: column('proof'),
+  };
 }
 
 function readByteStrings(fields: Fields, name: string, size: number): Hex[] {

@@ -21,12 +21,16 @@ export type TransactionInput = {
   gasPrice: Quantity;
   maxFeePerGas: Quantity;
   maxPriorityFeePerGas: Quantity;
-  accessList: readonly { address: string; storageKeys: readonly Bytes[] }[];
+  accessList: readonly (
+    | { address: string; storageKeys: readonly Bytes[] }
+    | readonly [address: string, storageKeys: readonly Bytes[]]
+  )[];
   maxFeePerBlobGas: Quantity;
   blobVersionedHashes: readonly Bytes[];
   blobs: readonly Bytes[];
   commitments: readonly Bytes[];
   proofs: readonly Bytes[];
+  sidecars: readonly { blob: Bytes; commitment: Bytes; proof: Bytes }[] | false;
   authorizationList: readonly ({
     chainId: Quantity;
     address: string;

@@ -1,6 +1,12 @@
 import { describe, expect, it } from '@jest/globals';
 import { Transaction } from 'ethers';
-import { createWalletClient, custom, keccak256, parseTransaction } from 'viem';
+import {
+  createWalletClient,
+  custom,
+  keccak256,
+  parseTransaction,
+  toBlobs,
+} from 'viem';
 import { privateKeyToAccount, toAccount } from 'viem/accounts';
 import { mainnet } from 'viem/chains';
 
@@ -20,6 +26,12 @@ const { gas: gasLimit, ...REST } = TRANSFER;
 const FOR_ETHERS = { ...REST, gasLimit };
 const FEES = { maxFeePerGas: 100n, maxPriorityFeePerGas: 2n };
 const GRANT = { chainId: 1, address: OTHER, nonce: 1 };
+const SIDECAR = {
+  blob: `0x${'00'.repeat(131_072)}`,
+  commitment: `0x${'0c'.repeat(48)}`,
+  proof: `0x${'0d'.repeat(48)}`,
+};
+const BLOB_FIELDS = { maxFeePerBlobGas: 3n, sidecars: [SIDECAR] };
 
 /** The raw transaction that viem sends to its node. */
 async function sentBy(account, transaction) {
@@ -67,6 +79,35 @@ describe('a transaction as a library gives it', () => {
     );
   });
 
+  it("keeps viem's sidecars, as its client sends them or its parser gives them", async () => {
+    // Neither library checks a proof, so any bytes that differ by blob will do.
+    const kzg = {
+      blobToKzgCommitment: (blob) => blob.slice(0, 48),
+      computeBlobKzgProof: (blob) => blob.slice(48, 96),
+    };
+    const data = Uint8Array.from({ length: 130_000 }, (_, at) => at % 251);
+    const blobs = toBlobs({ data });
+    expect(blobs).toHaveLength(2);
+    const transaction = { ...FEES, maxFeePerBlobGas: 3n, blobs, kzg };
+    const account = toAccount({ address: ADDRESS, signTransaction: sign });
+    const raw = await sentBy(reference, transaction);
+
+    expect(await sentBy(account, transaction)).toBe(raw);
+    const parsed = parseTransaction(raw);
+    expect(await sign({ nonce: 0, ...parsed })).toBe(raw);
+    const bare = { nonce: 0, ...parsed, sidecars: false };
+    expect(await sign(bare)).toBe(await reference.signTransaction(bare));
+  });
+
+  it("takes ethers' pairs in an access list", async () => {
+    const keys = [keccak256('0x02'), keccak256('0x01')];
+    const accessList = [[OTHER, keys], { address: OTHER, storageKeys: [] }];
+    const transaction = { ...FOR_ETHERS, accessList };
+    expect(await sign(transaction)).toBe(
+      await wallet.signTransaction(transaction),
+    );
+  });
+
   it('is signed anew, whatever signature and hash it came with', async () => {
     const raw = await wallet.signTransaction(FOR_ETHERS);
     const next = await wallet.signTransaction({ ...FOR_ETHERS, nonce: 1 });
@@ -105,7 +146,26 @@ describe('a transaction as a library gives it', () => {
     ['`chain.id`', { chain: { id: 10 } }],
     ['`maxFeePerGas` has no place', { type: 'legacy' }],
     ['unknown field `feeCurrency`', { feeCurrency: OTHER }],
-    ['unknown field `sidecars`', { sidecars: [{}] }],
+    ['`sidecars[0].blob`', { sidecars: [{}] }],
+    [
+      '`sidecars` has no place',
+      { ...BLOB_FIELDS, type: 2, maxFeePerBlobGas: null },
+    ],
+    [
+      '`blobs` and `sidecars` differ',
+      { ...BLOB_FIELDS, blobs: [`0x${'01'.repeat(131_072)}`] },
+    ],
+    [
+      '`proofs` and `sidecars` differ',
+      { ...BLOB_FIELDS, proofs: [SIDECAR.commitment] },
+    ],
+    [
+      '`blobVersionedHashes` are not',
+      { ...BLOB_FIELDS, blobVersionedHashes: [`0x01${'ab'.repeat(31)}`] },
+    ],
+    ['`accessList[0]`', { accessList: [[OTHER]] }],
+    ['`accessList[0]`', { accessList: [[OTHER, [], []]] }],
+    ['`accessList[0].storageKeys`', { accessList: [[OTHER, keccak256('0x')]] }],
     [
       '`authorizationList[0].signature`',
       { authorizationList: [{ ...GRANT, signature: '0x00' }] },

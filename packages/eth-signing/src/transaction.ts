@@ -49,6 +49,7 @@ const TYPED_FIELDS: [name: string, types: [Type, ...Type[]]][] = [
   ['blobs', [3]],
   ['commitments', [3]],
   ['proofs', [3]],
+  ['sidecars', [3]],
   ['maxFeePerGas', [2, 3, 4]],
   ['maxPriorityFeePerGas', [2, 3, 4]],
   ['accessList', [1, 2, 3, 4]],
@@ -63,6 +64,10 @@ export function parseTransaction(
   const fields = readFields(value, known, 'transaction', UNSIGNED_FIELDS);
   if (fields.has('from')) {
     assertSigner(fields.get('from'), address, 'from');
+  }
+  // viem's way of saying that there are none.
+  if (fields.get('sidecars') === false) {
+    fields.delete('sidecars');
   }
   const type = readType(fields);
   const sidecar = readSidecar(fields);
@@ -227,7 +232,12 @@ function readPrice(fields: Fields, name: string, gas: bigint): bigint {
 
 function readAccessList(value: unknown): AccessList {
   return readList(value, 'accessList', (item, path) => {
-    const entry = readFields(item, ['address', 'storageKeys'], path);
+    // ethers also writes an entry as a pair.
+    const named =
+      isList(item) && item.length === 2
+        ? { address: item[0], storageKeys: item[1] }
+        : item;
+    const entry = readFields(named, ['address', 'storageKeys'], path);
     return {
       address: readAddress(entry.get('address'), `${path}.address`),
       storageKeys: readList(
