@@ -1,13 +1,24 @@
-import { mkdir, open, readlink, realpath } from 'node:fs/promises';
+import { mkdir, open, readlink, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 
 import { hasCode, unlessMissing } from './file-errors.js';
+import { storeFailed } from './store-checks.js';
 
 /** Follows every link in `path`, even to a missing file, and creates missing folders. */
 export async function preparePlace(path: string): Promise<string> {
   const target = await followLinks(path);
   await createFolder(dirname(target));
   return target;
+}
+
+/** A rename asks only the folder, and would replace a backup that its owner protected. */
+export async function assertNotReadOnly(path: string): Promise<void> {
+  const stats = await unlessMissing(stat(path));
+  if (stats && (stats.mode & 0o222) === 0) {
+    throw storeFailed(
+      `${path} is read-only, so it was not replaced. Make it writable, or work on a copy.`,
+    );
+  }
 }
 
 /** Makes the name of `path` last through a power cut. */

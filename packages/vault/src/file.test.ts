@@ -135,6 +135,20 @@ it('lets only the owner read the vault and a folder it made', async () => {
   expect(fs.statSync(join(folder, 'made')).mode & 0o777).toBe(0o700);
 });
 
+it.each([[0o444], [0o400]])(
+  'reads but never replaces a read-only file (%#)',
+  async (mode) => {
+    fs.writeFileSync(path, 'old', { mode });
+    const store = fileStore(path);
+    await expect(store.write('new', 'old')).rejects.toMatchObject({
+      ...failure('store-failed'),
+      message: expect.stringContaining('read-only'),
+    });
+    expect(await store.read()).toBe('old');
+    expect(fs.readdirSync(folder)).toEqual(['vault.json']);
+  },
+);
+
 it('keeps the old vault and no draft when the disk is full', async () => {
   fs.writeFileSync(path, 'old');
   before = (name) => name === 'sync' && Promise.reject(systemError('ENOSPC'));

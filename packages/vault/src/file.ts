@@ -6,7 +6,7 @@ import { invalidInput } from '@keyward/keyring-api/internal';
 
 import { withDraft } from './file-draft.js';
 import { hasCode, isInUse } from './file-errors.js';
-import { flushName, preparePlace } from './file-place.js';
+import { assertNotReadOnly, flushName, preparePlace } from './file-place.js';
 import { assertFileSize, readText, writeText } from './file-text.js';
 import { assertWrite, orStoreFailed } from './store-checks.js';
 import { vaultConflict } from './store.js';
@@ -60,6 +60,7 @@ async function replace(
 ): Promise<string> {
   // Checked early too, so that a stale writer disturbs nobody.
   await assertHolds(file, expected);
+  await assertNotReadOnly(file);
   const target = await preparePlace(file);
   await withDraft(target, async (draft) => {
     await assertHolds(target, expected);
