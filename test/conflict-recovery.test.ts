@@ -61,3 +61,18 @@ it('asks for the password when it was changed elsewhere', async () => {
   await hd().addAccounts(1);
   expect(addresses(await reopened(store, 'changed'))).toEqual([A0, A1]);
 });
+
+it('leaves a damaged vault alone, until the app puts the open one back', async () => {
+  const { store, controller, hd } = await twoWindows();
+  const whole = await store.read();
+  await store.write(whole.slice(0, 100), whole);
+
+  await expect(
+    withFreshVault(controller, () => hd().addAccounts(1)),
+  ).rejects.toEqual(failure('vault-damaged'));
+  expect(await store.read()).toBe(whole.slice(0, 100));
+
+  await store.write(controller.state.vault, await store.read());
+  await hd().addAccounts(1);
+  expect(addresses(await reopened(store))).toEqual([A0, A1]);
+});

@@ -228,3 +228,13 @@ it('refuses anything but two stores', () => {
     );
   }
 });
+
+it('says so when its two stores are one place, and keeps the vault', async () => {
+  const place = memoryStore(V1);
+  const store = mirroredStore({ ...place }, { ...place });
+  await expect(store.write(V2, V1)).rejects.toMatchObject({
+    ...failed,
+    message: expect.stringContaining('same place'),
+  });
+  expect(await place.read()).toBe(V1);
+});

@@ -135,9 +135,14 @@ class Mirror {
       }
     } catch (error) {
       // If this read fails the spare stays staged, which suits either outcome.
-      if ((await this.#main.read()) !== vault) {
+      const found = await this.#main.read();
+      if (found !== vault) {
         await this.#unstage(vault, view);
-        throw error;
+        throw found === staged(vault)
+          ? storeFailed(
+              "The mirror's two stores are the same place, so nothing was saved. Give each its own file, key or database.",
+            )
+          : error;
       }
     }
     const held = view.vault === undefined ? undefined : staged(vault);
