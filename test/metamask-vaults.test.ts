@@ -16,6 +16,7 @@ import {
   A1,
   A2,
   addresses,
+  addressOf,
   created,
   derived,
   K,
@@ -210,6 +211,40 @@ describe("MetaMask's controller", () => {
     const trip = await throughMetaMask(store);
     expect(trip.accounts).toEqual([A0, A1, A2]);
     expect(addresses(await reopened(trip.store))).toEqual([A0, A1, A2]);
+  });
+
+  it('takes turns with ours, through new phrases, removals and passwords', async () => {
+    const { controller, store, hd } = await created();
+    await hd.addAccounts(2);
+    await controller.renameAccount(A2, 'Savings');
+    await controller.addKeyring(KeyringType.Hd, {
+      mnemonic: PHRASE,
+      passphrase: 'p',
+    });
+    const hidden = addressOf(derived(0, PHRASE, 'p'));
+    const other = addressOf(derived(0, OTHER_PHRASE));
+
+    const first = metaMask(await store.read());
+    await first.submitPassword(PASSWORD);
+    await first.addNewKeyring('HD Key Tree', {
+      mnemonic: OTHER_PHRASE,
+      numberOfAccounts: 1,
+    });
+    // MetaMask stores only a count, so this drops the last account instead.
+    await first.removeAccount(A1);
+    await first.changePassword('second');
+    const ours = await reopened(memoryStore(first.state.vault), 'second');
+    expect(addresses(ours)).toEqual([A0, A1, hidden, other]);
+    await ours.getKeyring({ account: A0 }).addAccounts(1);
+    await ours.changePassword('third');
+
+    const second = metaMask(ours.state.vault);
+    await second.submitPassword('third');
+    await second.removeAccount(other);
+    const back = await reopened(memoryStore(second.state.vault), 'third');
+    expect(addresses(back)).toEqual([A0, A1, A2, hidden]);
+    expect(back.listAccounts()[2].name).toBe('Savings');
+    expect(back.state.keyrings).toHaveLength(2);
   });
 
   it('makes changes that show here, with no stale address', async () => {
