@@ -15,11 +15,16 @@ import type { RpcRequest } from './json-rpc.js';
 const NO_VERDICT =
   /timed? ?out|deadline|internal|gateway|upstream|backend|unavailable|connection|\bEOF\b/iu;
 
+/** Erigon's label on most of its plain refusals, and a contract's own words. */
+const MISLEADING = /INTERNAL_ERROR: |execution reverted.*/gu;
+
 /** Whether a node refused a transaction because it holds those very bytes. */
 export function isAlreadyKnown(error: unknown): boolean {
   return (
     error instanceof RpcError &&
-    /already.?(?:known|imported)|^known transaction/iu.test(error.message)
+    /already.?(?:known|imported)|^known transaction|existing txn? with same hash/iu.test(
+      error.message,
+    )
   );
 }
 
@@ -55,7 +60,7 @@ export async function broadcast(
     }
     return answer.result;
   }
-  const isLost = NO_VERDICT.test(answer.error.message);
+  const isLost = NO_VERDICT.test(answer.error.message.replace(MISLEADING, ''));
   if (!answer.isRepeat && !isLost) {
     throw answer.error;
   }

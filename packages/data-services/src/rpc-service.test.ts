@@ -144,8 +144,12 @@ describe('sending', () => {
     answer(SEND.method, refusal(message));
   };
 
-  it('succeeds when the repeat is already known', async () => {
-    loseAnswerThenRefuse('already known');
+  it.each([
+    'already known',
+    'INTERNAL_ERROR: existing tx with same hash',
+    'INTERNAL_ERROR: existing txn with same hash',
+  ])('succeeds when the repeat meets "%s"', async (message) => {
+    loseAnswerThenRefuse(message);
     expect(await ask(SEND)).toBe(HASH);
   });
 
@@ -189,6 +193,8 @@ describe('sending', () => {
     'context deadline exceeded',
     'Post "http://sequencer": EOF',
     'Internal error',
+    'INTERNAL_ERROR: context deadline exceeded',
+    'stream error: stream ID 5; INTERNAL_ERROR; received from peer',
     'backend returned an invalid response',
   ])('takes a gateway’s "%s" for a lost answer', async (message) => {
     answer(SEND.method, refusal(message));
@@ -202,6 +208,17 @@ describe('sending', () => {
 
     answer(SEND.method, refusal(message));
     await expect(ask({ ...SEND, params: ['0x03c0'] })).rejects.toEqual(lost);
+  });
+
+  it.each([
+    'INTERNAL_ERROR: insufficient funds',
+    'INTERNAL_ERROR: nonce too low',
+    'INTERNAL_ERROR: could not replace existing tx',
+    'RPC error response: INTERNAL_ERROR: IntrinsicGas',
+    'execution reverted: Deadline has passed',
+  ])('gives a node’s refusal "%s" as it is', async (message) => {
+    answer(SEND.method, refusal(message));
+    await expect(ask(SEND)).rejects.toMatchObject({ code: -32000, message });
   });
 
   it('remembers that an earlier attempt may have arrived', async () => {

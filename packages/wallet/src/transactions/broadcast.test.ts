@@ -105,16 +105,25 @@ describe('a transaction that the node does not hold', () => {
     );
   });
 
-  it('leaves no gap if sending it again meets an "unknown error"', async () => {
-    await pauseMining();
-    let isRefusing = false;
-    const { dapp, send } = await start({
-      pollingInterval: 60_000,
-      fetch: bending(SEND, () => isRefusing && refusal('unknown error')),
-    });
-    await anvil.rpc('anvil_dropTransaction', await send());
-    isRefusing = true;
-    const next = Transaction.from(await dapp('eth_signTransaction', PAYMENT));
-    expect(next.nonce).toBe(0);
-  });
+  it.each([
+    ['unknown error', 0],
+    ['INTERNAL_ERROR: insufficient funds', 0],
+    ['INTERNAL_ERROR: could not replace existing tx', 1],
+    ['INTERNAL_ERROR: existing tx with same hash', 1],
+    ['OldNonce', 1],
+  ])(
+    'goes on, if sending it again meets "%s", at nonce %i',
+    async (message, nonce) => {
+      await pauseMining();
+      let isRefusing = false;
+      const { dapp, send } = await start({
+        pollingInterval: 60_000,
+        fetch: bending(SEND, () => isRefusing && refusal(message)),
+      });
+      await anvil.rpc('anvil_dropTransaction', await send());
+      isRefusing = true;
+      const next = Transaction.from(await dapp('eth_signTransaction', PAYMENT));
+      expect(next.nonce).toBe(nonce);
+    },
+  );
 });

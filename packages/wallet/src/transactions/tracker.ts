@@ -25,7 +25,8 @@ const MINED_TO_KEEP = 64;
 const DELEGATION_PATIENCE_MS = 60_000;
 
 /** How nodes say that they have the transaction, or another with its nonce. */
-const NONCE_TAKEN = /\bknown|already|nonce.*low|replacement/iu;
+const NONCE_TAKEN =
+  /\bknown|already|nonce.*low|OldNonce|replacement|existing tx/iu;
 
 /** Follows broadcast transactions to their end, and so knows which nonces are in use. */
 export class Tracker {
