@@ -66,6 +66,36 @@ it('requests, gets and revokes by EIP-2255, and tells the dapp of each change', 
   ]);
 });
 
+it.each([[[A1]], [[A2, A1]]])(
+  'grants the ticked accounts %j for a bare answer to a repeated prompt',
+  async (accounts) => {
+    const { dapp, user, shown } = await unlocked();
+    user.answer = ({ onSubmit }) => onSubmit(accounts);
+    await dapp('eth_requestAccounts');
+    user.answer = ({ onSubmit }) => onSubmit();
+    await dapp('wallet_requestPermissions', ACCOUNTS);
+    const ticked = shown[1].content
+      .find(({ type }) => type === 'accounts')
+      .accounts.filter(({ selected }) => selected)
+      .map(({ address }) => address.toLowerCase());
+    expect(new Set(ticked)).toEqual(new Set(accounts));
+    expect(await dapp('eth_accounts')).toEqual(accounts);
+  },
+);
+
+it('asks anew, and once, for connections wanted right after a cancellation', async () => {
+  const { dapp, user, wallet, shown } = await unlocked();
+  const cancelled = outcome(dapp('eth_requestAccounts'));
+  await user.next();
+  wallet.cancelRequests(DAPP);
+  const first = outcome(dapp('eth_requestAccounts'));
+  expect(await cancelled).toBe(4001);
+  const second = outcome(dapp('eth_requestAccounts'));
+  await new Promise((resolve) => setTimeout(resolve));
+  wallet.confirmations.list().forEach((at) => wallet.confirmations.submit(at));
+  expect([await first, await second, shown.length]).toEqual([[A0], [A0], 2]);
+});
+
 it.each([
   [[], 4001],
   [[A3], -32603],

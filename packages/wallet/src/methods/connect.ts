@@ -19,10 +19,26 @@ import { firstParam } from './params.js';
 
 const MAX_PERMISSIONS = 32;
 
+type Connecting = { done: Promise<void>; signal: AbortSignal };
+
 export function connectMethods(parts: Parts): Record<string, Method> {
   const { permissions } = parts;
   // Pages often ask twice at once. They get one prompt.
-  const connecting = new Map<string, Promise<void>>();
+  const connecting = new Map<string, Connecting>();
+  const connect = async (call: Call): Promise<void> => {
+    const { origin, signal } = call;
+    const current = connecting.get(origin);
+    if (current && !current.signal.aborted) {
+      return current.done;
+    }
+    const done = requestPermissions(parts, call, { [ACCOUNTS]: {} });
+    connecting.set(origin, { done, signal });
+    return done.finally(() => {
+      if (connecting.get(origin)?.done === done) {
+        connecting.delete(origin);
+      }
+    });
+  };
   return {
     eth_accounts: ({ origin }) => permissions.accounts(origin),
     eth_coinbase: ({ origin }) => permissions.accounts(origin)[0] ?? null,
@@ -33,13 +49,7 @@ export function connectMethods(parts: Parts): Record<string, Method> {
         await call.needUser();
       }
       if (permissions.accounts(origin).length === 0) {
-        const done =
-          connecting.get(origin) ??
-          requestPermissions(parts, call, { [ACCOUNTS]: {} }).finally(() =>
-            connecting.delete(origin),
-          );
-        connecting.set(origin, done);
-        await done;
+        await connect(call);
       }
       return permissions.accounts(origin);
     },
@@ -137,7 +147,9 @@ async function requestPermissions(
     },
   );
 
-  const chosen = wantsAccounts ? readChosen(answer, shown) : [];
+  const chosen = wantsAccounts
+    ? readChosen(answer ?? ticked(shown, permissions.accounts(origin)), shown)
+    : [];
   const grants = new Map<string, Caveat[]>();
   for (const { spec, call } of extras) {
     grants.set(
@@ -163,9 +175,18 @@ function choices({ permissions }: Parts, origin: string): AccountChoice[] {
   }));
 }
 
-function readChosen(answer: unknown, shown: AccountChoice[]): string[] {
+/** In the order of the earlier grant, as a dapp takes the first for the active account. */
+function ticked(shown: AccountChoice[], granted: string[]): string[] {
+  const addresses = new Set(
+    shown.filter(({ selected }) => selected).map(({ address }) => address),
+  );
+  return [...new Set([...granted, ...addresses])].filter((address) =>
+    addresses.has(address),
+  );
+}
+
+function readChosen(given: unknown, shown: AccountChoice[]): string[] {
   const offered = shown.map(({ address }) => address);
-  const given: unknown = answer ?? offered.slice(0, 1);
   const chosen = (isList(given) ? given : [given]).map((address) =>
     typeof address === 'string' ? address.toLowerCase() : '',
   );
@@ -174,7 +195,7 @@ function readChosen(answer: unknown, shown: AccountChoice[]): string[] {
   }
   if (!chosen.every((address) => offered.includes(address))) {
     const cause = invalidInput(
-      "A connection's `onSubmit` takes a list of addresses from those shown, or nothing for the first.",
+      "A connection's `onSubmit` takes a list of addresses from those shown, or nothing for those shown as selected.",
     );
     throw new InternalFailure(cause.message, { cause });
   }
