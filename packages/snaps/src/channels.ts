@@ -22,6 +22,10 @@ const FETCH_BOUNDS = { maxSize: 16 * 2 ** 20, timeout: 60_000 };
 const NEEDS_USER =
   /^(eth_sign|personal_sign|eth_sendTransaction|eth_decrypt|wallet_requestPermissions)/u;
 
+/** These prompt the user at times. */
+const MAY_PROMPT =
+  /^(eth_requestAccounts|eth_getEncryptionPublicKey|wallet_(switch|enable|(open|sendTo)PluginApi))/u;
+
 const fetchRequest = object({
   url: string(),
   method: string(),
@@ -52,12 +56,18 @@ const CHANNELS: Record<string, Channel> = {
         `The method ${quote(method)} is not for the Ethereum provider. Use snap.request.`,
       );
     }
-    signal.addEventListener('abort', () => {
-      wallet.cancelRequests(snap.id);
-    });
+    const send = async (until: AbortSignal): Promise<Json> => {
+      host.lifetime.check(until);
+      until.addEventListener('abort', () => {
+        wallet.cancelRequests(snap.id);
+      });
+      return wallet.providerFor(snap.id).request({ method, params });
+    };
     const callee = pluginCalledBy(method, params);
     return instance.waitFor(
-      wallet.providerFor(snap.id).request({ method, params }),
+      NEEDS_USER.test(method) || MAY_PROMPT.test(method) || callee !== undefined
+        ? instance.whileWanted({ signal, isShared: true }, send)
+        : send(signal),
       () =>
         NEEDS_USER.test(method) ||
         (callee !== undefined && runner.isWaitingOnUser(callee)) ||

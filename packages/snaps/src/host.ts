@@ -46,5 +46,13 @@ export type Asker = {
 /** The snap's clock stands still while the user unlocks. */
 export async function whenUnlocked(asker: Asker): Promise<void> {
   const { host, snap, instance, signal } = asker;
-  await instance.waitFor(host.wallet.waitForUnlock(snap.id, signal));
+  const { wallet } = host;
+  // Only a prompt is withdrawn: a snap whose caller has gone may still save its work.
+  await instance.waitFor(
+    wallet.keyringController.state.isUnlocked
+      ? wallet.waitForUnlock(snap.id, signal)
+      : instance.whileWanted({ signal }, async (wanted) =>
+          wallet.waitForUnlock(snap.id, wanted),
+        ),
+  );
 }

@@ -3,6 +3,7 @@ import type { Json } from '@metamask/utils';
 
 import { overLimit, quote, snapFailed, unavailable } from './errors.js';
 import { OpenCalls } from './open-calls.js';
+import type { Caller, WantedOptions } from './open-calls.js';
 import { OpenRequests } from './open-requests.js';
 import { startSandbox } from './runtime.js';
 import type { Sandbox, SnapRuntime } from './runtime.js';
@@ -128,9 +129,9 @@ export class Instance {
     handler: string,
     args: Json,
     limit = this.#options.requestTime,
-    hops = 0,
+    caller?: Caller,
   ): Promise<Json> {
-    const answer = this.#call({ type: 'invoke', handler, args }, limit, hops);
+    const answer = this.#call({ type: 'invoke', handler, args }, limit, caller);
     this.#requests.release();
     return answer;
   }
@@ -146,6 +147,14 @@ export class Instance {
     } finally {
       this.#waits.delete(isOnUser);
     }
+  }
+
+  /** For work that may prompt the user. Its signal also fires once the snap's callers have given up. */
+  async whileWanted<Result>(
+    options: WantedOptions,
+    work: (signal: AbortSignal) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#calls.whileWanted(options, work);
   }
 
   /** Counts memory that the wallet holds for the request that has `signal`, until that is answered. */
@@ -193,11 +202,11 @@ export class Instance {
     }
   }
 
-  async #call(call: Call, limit: number, hops = 0): Promise<Json> {
+  async #call(call: Call, limit: number, caller?: Caller): Promise<Json> {
     if (this.#stopReason) {
       throw this.#stopReason;
     }
-    return this.#calls.open(call, { limit, hops }, (text) => {
+    return this.#calls.open(call, { ...caller, limit }, (text) => {
       clearTimeout(this.#idleTimer);
       this.#watchdog.start();
       this.#sandbox.send(text);

@@ -7,11 +7,29 @@ import type { Received } from './wire.js';
 
 const MAX_CALLS = 1000;
 
+export type Caller = {
+  /** Its place in a chain of snaps. A site's or the app's is 0. */
+  hops?: number;
+  /** Fires when it stops waiting. The call goes on, but without its prompts. */
+  signal?: AbortSignal;
+};
+
+export type WantedOptions = {
+  /** Fires if the snap is stopped. */
+  signal: AbortSignal;
+  /** Whether ending the work would also end that of later calls. */
+  isShared?: boolean;
+};
+
+/** Work that may be for any of the calls up to `lastId`. */
+type Watch = { lastId: number; isShared: boolean; abort: () => void };
+
 type OpenCall = {
   handler: string | undefined;
   limit: number;
   spent: number;
   hops: number;
+  signal: AbortSignal | undefined;
   resolve: (result: Json) => void;
   reject: (error: Error) => void;
 };
@@ -21,6 +39,8 @@ export class OpenCalls {
   readonly #snapId: string;
 
   readonly #calls = new Map<number, OpenCall>();
+
+  readonly #watches = new Set<Watch>();
 
   #lastId = 0;
 
@@ -45,7 +65,7 @@ export class OpenCalls {
   /** Lists the call, and hands its text to `send`. */
   async open(
     call: Call,
-    { limit, hops }: Pick<OpenCall, 'limit' | 'hops'>,
+    { limit, hops = 0, signal }: Caller & { limit: number },
     send: (text: string) => void,
   ): Promise<Json> {
     if (this.#calls.size >= MAX_CALLS) {
@@ -57,11 +77,44 @@ export class OpenCalls {
     const id = this.#lastId;
     // First, so that a call that cannot be written is not left to time out.
     const text = JSON.stringify({ ...call, id });
-    return new Promise((resolve, reject) => {
-      const handler = call.type === 'invoke' ? call.handler : undefined;
-      this.#calls.set(id, { handler, limit, spent: 0, hops, resolve, reject });
-      send(text);
-    });
+    const handler = call.type === 'invoke' ? call.handler : undefined;
+    const fields = { handler, limit, spent: 0, hops, signal };
+    const review = (): void => this.#review(this.#watches);
+    signal?.addEventListener('abort', review);
+    try {
+      return await new Promise((resolve, reject) => {
+        this.#calls.set(id, { ...fields, resolve, reject });
+        send(text);
+      });
+    } finally {
+      signal?.removeEventListener('abort', review);
+      review();
+    }
+  }
+
+  /**
+   * Gives `work` a signal that also fires once nobody waits for it. A snap does
+   * not say which call it is working on, so all those open now must be given up.
+   */
+  async whileWanted<Result>(
+    { signal, isShared = false }: WantedOptions,
+    work: (signal: AbortSignal) => Promise<Result>,
+  ): Promise<Result> {
+    const wanted = new AbortController();
+    const abort = (): void => wanted.abort();
+    const watch = { lastId: this.#lastId, isShared, abort };
+    this.#watches.add(watch);
+    signal.addEventListener('abort', abort);
+    if (signal.aborted) {
+      abort();
+    }
+    this.#review([watch]);
+    try {
+      return await work(wanted.signal);
+    } finally {
+      signal.removeEventListener('abort', abort);
+      this.#watches.delete(watch);
+    }
   }
 
   /** Gives the limit of a call that has run out of time, if one has. */
@@ -91,5 +144,27 @@ export class OpenCalls {
       reject(reason);
     }
     this.#calls.clear();
+  }
+
+  #review(watches: Iterable<Watch>): void {
+    const [oldest = Infinity] = this.#calls.keys();
+    const oldestWanted = this.#oldestWanted();
+    for (const { lastId, isShared, abort } of watches) {
+      const isWanted = isShared
+        ? oldestWanted !== Infinity
+        : oldestWanted <= lastId;
+      if (oldest <= lastId && !isWanted) {
+        abort();
+      }
+    }
+  }
+
+  #oldestWanted(): number {
+    for (const [id, { signal }] of this.#calls) {
+      if (!signal?.aborted) {
+        return id;
+      }
+    }
+    return Infinity;
   }
 }

@@ -32,7 +32,7 @@ export function providerMethods(host: Host): Record<string, Method> {
   // Pages often ask twice at once. They get one download and one prompt.
   const queues = new Map<string, Queue>();
 
-  const invoke: Method = async ({ origin, method, params }) => {
+  const invoke: Method = async ({ origin, method, params, signal }) => {
     const { snapId, request } = parse(
       params,
       invocation,
@@ -43,7 +43,7 @@ export function providerMethods(host: Host): Record<string, Method> {
         `This site is not connected to ${snapId}. Call wallet_requestSnaps first.`,
       );
     }
-    return callRpc(host, origin, snapId, request);
+    return callRpc(host, origin, snapId, request, { signal });
   };
 
   const methods: Record<string, Method> = {

@@ -5,6 +5,7 @@ import type { Json } from '@metamask/utils';
 import { unavailable, unsupported } from './errors.js';
 import type { Asker } from './host.js';
 import { Instance } from './instance.js';
+import type { Caller } from './open-calls.js';
 import type { Settings } from './options.js';
 import type { Permission } from './permissions/permission.js';
 import { PERMISSIONS } from './permissions/table.js';
@@ -64,7 +65,7 @@ export class Runner {
     snapId: string,
     handler: Handler,
     args: Json | ((name: string) => Json),
-    hops = 0,
+    caller?: Caller,
   ): Promise<Json> {
     const snap = this.#registry.get(snapId);
     const caveat = handler.permission.require(snap);
@@ -81,7 +82,7 @@ export class Runner {
       name,
       typeof args === 'function' ? args(name) : args,
       typeof limit === 'number' ? limit : undefined,
-      hops,
+      caller,
     );
   }
 

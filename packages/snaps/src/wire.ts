@@ -67,6 +67,7 @@ export function toWire(error: unknown): WireError {
       'invalid-input': RPC.params,
       'limit-exceeded': RPC.limit,
       'user-rejected': RPC.rejected,
+      aborted: RPC.rejected,
       locked: RPC.unauthorized,
     };
     return { code: codes[error.code] ?? RPC.internal, message: error.message };

@@ -165,7 +165,7 @@ async function removeSnap(
 }
 
 function ownerFor(host: Host, snapId: string): Owner {
-  return { host, snapId, waitFor: async (question) => question };
+  return { host, snapId, waitFor: async (question) => question() };
 }
 
 function entries(host: Host): Entry[] {

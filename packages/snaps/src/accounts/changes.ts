@@ -17,8 +17,10 @@ export type Owner = {
   host: Host;
   snapId: string;
   signal?: AbortSignal;
-  /** Wraps each wait for the user. */
-  waitFor: (question: Promise<unknown>) => Promise<unknown>;
+  /** Wraps each question to the user, and gives the signal that withdraws it. */
+  waitFor: (
+    question: (signal?: AbortSignal) => Promise<unknown>,
+  ) => Promise<unknown>;
 };
 
 export async function addAccount(
@@ -188,12 +190,12 @@ function isSame(one: SnapAccount | undefined, other: SnapAccount): boolean {
 }
 
 async function ask(
-  { host, snapId, signal, waitFor }: Owner,
+  { host, snapId, waitFor }: Owner,
   type: SnapConfirmationType,
   account: SnapAccount,
   before: SnapAccount = account,
 ): Promise<void> {
-  await waitFor(
+  await waitFor(async (signal) =>
     host.wallet.confirmations.request({
       origin: snapId,
       type,

@@ -96,7 +96,8 @@ async function asOwner(
       host,
       snapId: snap.id,
       signal,
-      waitFor: async (question) => instance.waitFor(question),
+      waitFor: async (question) =>
+        instance.waitFor(instance.whileWanted({ signal }, question)),
     });
   } finally {
     release();

@@ -19,12 +19,18 @@ export async function callKeyring(
   origin: string,
   snapId: string,
   { method, params }: { method: string; params?: Json },
+  signal?: AbortSignal,
 ): Promise<Json> {
   const given: JsonObject = params === undefined ? {} : { params };
-  return runner.call(snapId, onKeyringRequest, {
-    origin,
-    request: { jsonrpc: '2.0', id: 1, method, ...given },
-  });
+  return runner.call(
+    snapId,
+    onKeyringRequest,
+    {
+      origin,
+      request: { jsonrpc: '2.0', id: 1, method, ...given },
+    },
+    { signal },
+  );
 }
 
 /** SIP-30's `entropySource`, among the options of `keyring_createAccount`. */

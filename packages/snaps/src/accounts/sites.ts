@@ -55,5 +55,5 @@ export async function invokeKeyring(
   if (request.method === 'keyring_createAccount' && isRecord(request.params)) {
     readEntropySource(host, request.params.options);
   }
-  return callKeyring(host, origin, snapId, request);
+  return callKeyring(host, origin, snapId, request, signal);
 }

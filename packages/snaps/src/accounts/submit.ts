@@ -48,6 +48,7 @@ export async function submit(host: Host, given: Submission): Promise<Json> {
   const id = toUuid(randomBytes(16));
   const { address } = account;
   const request = { id, snapId, address, method: given.request.method, origin };
+  const givenUp = new AbortController();
   let release = (): void => undefined;
   // The snap's event may overtake its reply, so the request is listed first.
   const answer = new Promise<Json>((resolve, reject) => {
@@ -58,16 +59,22 @@ export async function submit(host: Host, given: Submission): Promise<Json> {
     };
     release = runner.keepAlive(snapId, fail);
     accounts.waiting.set(id, waiting);
-    callKeyring(host, WALLET_ORIGIN, snapId, {
-      method: 'keyring_submitRequest',
-      params: {
-        id,
-        scope,
-        account: account.id,
-        origin,
-        request: given.request,
+    callKeyring(
+      host,
+      WALLET_ORIGIN,
+      snapId,
+      {
+        method: 'keyring_submitRequest',
+        params: {
+          id,
+          scope,
+          account: account.id,
+          origin,
+          request: given.request,
+        },
       },
-    })
+      givenUp.signal,
+    )
       .then(async (first) => follow(host, waiting, first, signal), fail)
       .catch(reject);
   });
@@ -84,6 +91,7 @@ export async function submit(host: Host, given: Submission): Promise<Json> {
   } catch (error) {
     // Still listed, it was not the snap that ended it.
     if (accounts.waiting.has(id)) {
+      givenUp.abort();
       withdraw(host, request);
     }
     throw error;

@@ -4,6 +4,7 @@ import type { Json } from '@metamask/utils';
 
 import { quote, unauthorized } from '../errors.js';
 import type { Host } from '../host.js';
+import type { Caller } from '../open-calls.js';
 import { json, shortText } from '../parse.js';
 import type { JsonObject } from '../parse.js';
 import { acceptsCaller, rpc } from '../permissions/rpc.js';
@@ -23,7 +24,7 @@ export async function callRpc(
   origin: string,
   snapId: string,
   { method, params }: Infer<typeof rpcRequest>,
-  hops = 0,
+  caller?: Caller,
 ): Promise<Json> {
   const snap = registry.get(snapId);
   if (origin !== WALLET_ORIGIN && !acceptsCaller(snap, origin)) {
@@ -39,6 +40,6 @@ export async function callRpc(
       origin,
       request: { jsonrpc: '2.0', id: 1, method, ...given },
     },
-    hops,
+    caller,
   );
 }

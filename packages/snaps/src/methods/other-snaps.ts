@@ -10,7 +10,7 @@ export const invokeSnap = defineMethod({
   // The other snap's `initialConnections` can stand in for the permission.
   permissions: [],
   params: invocation,
-  async run({ snapId, request }, { host, snap, instance }) {
+  async run({ snapId, request }, { host, snap, instance, signal }) {
     if (
       !Object.hasOwn(otherSnaps.of(snap) ?? {}, snapId) &&
       !connectedSnaps(host.wallet, snap.id).includes(snapId)
@@ -18,8 +18,9 @@ export const invokeSnap = defineMethod({
       throw notPermitted(snap, 'wallet_snap with that snap');
     }
     const hops = nextHop(host.runner, snap.id);
-    return instance.waitFor(callRpc(host, snap.id, snapId, request, hops), () =>
-      host.runner.isWaitingOnUser(snapId),
+    const answer = instance.whileWanted({ signal }, async (wanted) =>
+      callRpc(host, snap.id, snapId, request, { hops, signal: wanted }),
     );
+    return instance.waitFor(answer, () => host.runner.isWaitingOnUser(snapId));
   },
 });

@@ -1,4 +1,5 @@
 // Carries packets between a site and a plugin's API object. The host never reads them.
+import type { PluginCall } from '@keyward/wallet';
 import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 
 import { overLimit, unavailable } from '../errors.js';
@@ -39,7 +40,8 @@ export class ApiSessions {
     });
   }
 
-  async open(origin: string, pluginId: string): Promise<string> {
+  async open(call: PluginCall, pluginId: string): Promise<string> {
+    const { origin } = call;
     assertConnected(this.#host, origin, pluginId);
     const all = [...this.#open.values()].filter(
       (at) => at.pluginId === pluginId,
@@ -57,13 +59,7 @@ export class ApiSessions {
     const session: Session = { id, origin, pluginId, packets: [], size: 0 };
     this.#open.set(id, session);
     try {
-      await callPlugin(
-        this.#host,
-        pluginId,
-        'onApiOpen',
-        { id, origin },
-        origin,
-      );
+      await callPlugin(this.#host, pluginId, 'onApiOpen', { id, origin }, call);
     } catch (error) {
       this.#close(session);
       throw error;
@@ -72,19 +68,13 @@ export class ApiSessions {
     return id;
   }
 
-  async toPlugin(origin: string, id: string, packet: string): Promise<void> {
+  async toPlugin(call: PluginCall, id: string, packet: string): Promise<void> {
     const session = this.#open.get(id);
-    if (session?.origin !== origin) {
+    if (session?.origin !== call.origin) {
       throw unavailable('That API was released. Call getPluginApi again.');
     }
     const { pluginId } = session;
-    await callPlugin(
-      this.#host,
-      pluginId,
-      'onApiPacket',
-      { id, packet },
-      origin,
-    );
+    await callPlugin(this.#host, pluginId, 'onApiPacket', { id, packet }, call);
   }
 
   /** Resolves to the plugin's next packets, or to null once the session is over. */

@@ -1,3 +1,4 @@
+import type { PluginCall } from '@keyward/wallet';
 import type { Json } from '@metamask/utils';
 
 import { connectedSnaps } from '../connections.js';
@@ -13,10 +14,13 @@ export async function callPlugin(
   id: string,
   name: PluginHandler,
   args: Json,
-  caller?: string,
+  caller?: Pick<PluginCall, 'origin' | 'signal'>,
 ): Promise<Json> {
-  const hops = caller === undefined ? 0 : nextHop(runner, caller);
-  return runner.call(id, { names: [name], permission: pluginApi }, args, hops);
+  const hops = caller === undefined ? 0 : nextHop(runner, caller.origin);
+  return runner.call(id, { names: [name], permission: pluginApi }, args, {
+    hops,
+    signal: caller?.signal,
+  });
 }
 
 export function isConnected(host: Host, origin: string, id: string): boolean {

@@ -27,13 +27,14 @@ const packet = tuple([string(), size(string(), 1, MAX_PACKET_LENGTH)]);
 export function siteMethods(host: Host): Record<string, Method> {
   const { sessions } = host.plugins;
   const invoke = async (
-    origin: string,
+    call: PluginCall,
     given: string,
     request: Json = null,
   ): Promise<Json> => {
+    const { origin } = call;
     const id = readPluginId(given);
     assertConnected(host, origin, id);
-    return callPlugin(host, id, 'onRpcRequest', { origin, request }, origin);
+    return callPlugin(host, id, 'onRpcRequest', { origin, request }, call);
   };
   // Pages often ask twice at once. They get one download and one prompt.
   const queues = new Map<string, Queue>();
@@ -54,22 +55,23 @@ export function siteMethods(host: Host): Record<string, Method> {
       );
     },
 
-    async wallet_invokePlugin({ origin, params }) {
+    async wallet_invokePlugin(call) {
       const struct = tuple([string(), optional(json)]);
-      const [id, request] = parse(params, struct, 'params');
-      return invoke(origin, id, request);
+      const [id, request] = parse(call.params, struct, 'params');
+      return invoke(call, id, request);
     },
 
-    async [`${PLUGIN_PREFIX}*`]({ origin, method, params = [] }) {
+    async [`${PLUGIN_PREFIX}*`](call) {
+      const { method, params = [] } = call;
       const [request] = parse(params, tuple([optional(json)]), 'params');
-      return invoke(origin, method.slice(PLUGIN_PREFIX.length), request);
+      return invoke(call, method.slice(PLUGIN_PREFIX.length), request);
     },
 
-    wallet_openPluginApi: async ({ origin, params }) =>
-      sessions.open(origin, readPluginId(parse(params, one, 'params')[0])),
+    wallet_openPluginApi: async (call) =>
+      sessions.open(call, readPluginId(parse(call.params, one, 'params')[0])),
 
-    async wallet_sendToPluginApi({ origin, params }) {
-      await sessions.toPlugin(origin, ...parse(params, packet, 'params'));
+    async wallet_sendToPluginApi(call) {
+      await sessions.toPlugin(call, ...parse(call.params, packet, 'params'));
       return null;
     },
 

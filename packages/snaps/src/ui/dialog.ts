@@ -29,7 +29,18 @@ export async function showDialog(
   if (shown.showing) {
     throw invalidParams('That interface is in a dialog already. Wait for it.');
   }
+  return asker.instance.whileWanted(asker, async (signal) =>
+    converse({ ...asker, signal }, shown, style),
+  );
+}
+
+async function converse(
+  asker: Asker,
+  shown: Interface,
+  style: Style,
+): Promise<Json> {
   const { host, snap, signal } = asker;
+  host.lifetime.check(signal);
   const closing = new AbortController();
   const close = (): void => closing.abort();
   let resolved: Json | undefined;
@@ -40,7 +51,9 @@ export async function showDialog(
       close();
     },
     async send(event) {
-      await host.runner.call(snap.id, onUserInput, shown.apply(event));
+      await host.runner.call(snap.id, onUserInput, shown.apply(event), {
+        signal,
+      });
     },
   };
   shown.showing = showing;
