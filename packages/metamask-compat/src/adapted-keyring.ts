@@ -20,7 +20,6 @@ import type { Json } from '@metamask/utils';
 import {
   assertReloads,
   assertSoundChange,
-  dispose,
   ensurePhrase,
   isSameReading,
   load,
@@ -34,6 +33,7 @@ import {
   isRequestMethod,
 } from './classic-requests.js';
 import type { Routing } from './classic-requests.js';
+import { ClassicSlot } from './classic-slot.js';
 import { guarded, hasMethod, ignorable, invoke, parseJson } from './classic.js';
 import type { ClassicBuilder } from './classic.js';
 
@@ -69,9 +69,7 @@ export class AdaptedKeyring extends BaseKeyring<State> {
 
   readonly #removals = new Queue();
 
-  #instance: object | undefined;
-
-  #rebuilding: Promise<void> | undefined;
+  readonly #slot: ClassicSlot;
 
   /** Calls that may have changed the keyring, and are not yet saved. */
   #unsaved = 0;
@@ -85,19 +83,12 @@ export class AdaptedKeyring extends BaseKeyring<State> {
     this.type = build.type;
     this.#build = build;
     this.#routing = routing;
-    this.#instance = instance;
+    this.#slot = new ClassicSlot(build, instance, () => this.checkActive());
   }
 
   /** To read from. Its methods are run through `call`. */
   get instance(): object {
-    this.checkActive();
-    if (!this.#instance) {
-      throw new KeyringError(
-        'device-failed',
-        `The ${this.type} keyring did not reload after a change was taken back. Its record is safe: lock the wallet and unlock it again.`,
-      );
-    }
-    return this.#instance;
+    return this.#slot.instance;
   }
 
   serialize(): Json {
@@ -150,7 +141,7 @@ export class AdaptedKeyring extends BaseKeyring<State> {
   call(name: string, args: readonly unknown[]): unknown {
     this.current();
     const isQuery = QUERY.test(name);
-    if (this.#rebuilding && (!isQuery || name === 'getAccounts')) {
+    if (this.#slot.rebuilding && (!isQuery || name === 'getAccounts')) {
       return ignorable(this.#rebuilt().then(() => this.call(name, args)));
     }
     const { instance } = this;
@@ -198,10 +189,8 @@ export class AdaptedKeyring extends BaseKeyring<State> {
   }
 
   override async destroy(): Promise<void> {
-    const instance = this.#instance;
-    this.#instance = undefined;
     this.#lifetime.end();
-    await Promise.all([super.destroy(), dispose(instance)]);
+    await Promise.all([super.destroy(), this.#slot.empty()]);
   }
 
   protected async create(data: unknown): Promise<State> {
@@ -256,7 +245,7 @@ export class AdaptedKeyring extends BaseKeyring<State> {
   }
 
   async #save(instance: object, withMigration = false): Promise<void> {
-    if (instance !== this.#instance) {
+    if (!this.#slot.holds(instance)) {
       throw new KeyringError(
         'aborted',
         `The ${this.type} keyring was reloaded during this call, to take back a change that failed. Try again.`,
@@ -279,7 +268,7 @@ export class AdaptedKeyring extends BaseKeyring<State> {
   }
 
   async #takeBack(instance: object, isSpared?: () => boolean): Promise<void> {
-    if (instance !== this.#instance) {
+    if (!this.#slot.holds(instance)) {
       return;
     }
     const now = await this.whileActive(
@@ -290,31 +279,12 @@ export class AdaptedKeyring extends BaseKeyring<State> {
     }
   }
 
-  /** Only later calls wait for `init`, which may wait for a device. */
   async #rebuild(): Promise<void> {
-    const loading = (async (): Promise<void> => {
-      await dispose(this.#instance);
-      const data = this.serialize();
-      this.#instance = this.#build();
-      await load(this.#instance, this.type, data);
-    })();
-    const rebuilding = loading
-      .then(async () => void (await invoke(this.instance, 'init')))
-      .catch(async () => {
-        void dispose(this.#instance);
-        this.#instance = undefined;
-      })
-      .finally(() => {
-        if (this.#rebuilding === rebuilding) {
-          this.#rebuilding = undefined;
-        }
-      });
-    this.#rebuilding = rebuilding;
-    await this.whileActive(loading.catch(async () => rebuilding));
+    await this.whileActive(this.#slot.rebuild(() => this.serialize()));
   }
 
   async #rebuilt(): Promise<void> {
-    await this.whileActive(this.#rebuilding);
+    await this.whileActive(this.#slot.rebuilding);
   }
 
   async #inTurn(task: () => Promise<void>): Promise<void> {
