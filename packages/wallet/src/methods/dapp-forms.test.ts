@@ -72,6 +72,12 @@ it.each([
     { gasPrice: 9, maxFeePerGas: 7, type: '0x0' },
     { type: 0, gasPrice: 9n },
   ],
+  [{ type: 'legacy' }, { type: 0 }],
+  [{ type: 'eip2930' }, { type: 1 }],
+  [
+    { gasPrice: 9, type: 'eip1559' },
+    { type: 2, maxFeePerGas: 9n },
+  ],
   [
     { networkId: '0x7a69', chain: 'mainnet', hardfork: 'london', common: {} },
     { chainId: 31337n, value: 1n },

@@ -1,6 +1,7 @@
 // Keyrings take one form of each request. These are the others that dapps
 // send, where only one meaning is possible. The result is what the user sees.
 import { toQuantity } from '@keyward/data-services/internal';
+import { TYPE_NAMES } from '@keyward/eth-signing/internal';
 import { isEthereumAddress, isRecord } from '@keyward/keyring-api/internal';
 
 type Request = { method: string; params: unknown[] };
@@ -87,6 +88,10 @@ export function usualTransaction(
     !isBlank(fields.get('data') ?? fields.get('input') ?? '')
   ) {
     fields.delete('to');
+  }
+  // The type decides which fees are kept and filled in.
+  if (TYPE_NAMES.includes(fields.get('type'))) {
+    fields.set('type', TYPE_NAMES.indexOf(fields.get('type')));
   }
   keepOneKindOfFee(fields);
   return fields;
