@@ -1,7 +1,7 @@
 // A dapp that knows nothing of Keyward: it finds wallets by EIP-6963 and speaks EIP-1193.
 type Request = { method: string; params?: object };
 
-type Build = (from: unknown, chainId: unknown) => Request;
+type Build = (from: () => unknown, chainId: unknown) => Request;
 
 type Provider = {
   request: (request: Request) => Promise<unknown>;
@@ -24,12 +24,12 @@ const REQUESTS: Record<string, Build> = {
   Connect: () => ({ method: 'eth_requestAccounts' }),
   'Sign a message': (from) => ({
     method: 'personal_sign',
-    params: ['Hello from the test dapp', from],
+    params: ['Hello from the test dapp', from()],
   }),
   'Sign typed data': (from, chainId) => ({
     method: 'eth_signTypedData_v4',
     params: [
-      from,
+      from(),
       JSON.stringify({
         types: {
           EIP712Domain: [
@@ -46,7 +46,9 @@ const REQUESTS: Record<string, Build> = {
   }),
   'Send 0.01 ETH': (from) => ({
     method: 'eth_sendTransaction',
-    params: [{ from, to: PAYEE, value: `0x${(10n ** 16n).toString(16)}` }],
+    params: [
+      { from: from(), to: PAYEE, value: `0x${(10n ** 16n).toString(16)}` },
+    ],
   }),
   Disconnect: () => ({
     method: 'wallet_revokePermissions',
@@ -85,7 +87,12 @@ async function run(build: Build): Promise<string> {
   try {
     const accounts = await provider.request({ method: 'eth_accounts' });
     const chainId = await provider.request({ method: 'eth_chainId' });
-    const from: unknown = Array.isArray(accounts) ? accounts[0] : undefined;
+    const from = (): unknown => {
+      if (!Array.isArray(accounts) || accounts.length === 0) {
+        throw new Error('This page has no account. Press Connect first.');
+      }
+      return accounts[0];
+    };
     return JSON.stringify(await provider.request(build(from, chainId)));
   } catch (error) {
     return JSON.stringify(error, ['code', 'message']);

@@ -44,7 +44,9 @@ function drawNode(node: Content, answer: Answer): HTMLElement {
         'section',
         'section',
         h('h2', '', node.label),
-        drawContent(node.content, answer),
+        node.content.length > 0
+          ? drawContent(node.content, answer)
+          : h('div', 'content muted', 'Empty'),
       );
     case 'accounts':
       return accountChoice(node.accounts, answer);

@@ -12,7 +12,9 @@ export function newPassword(autofocus = false): {
     rows: [labelled('New password', first), labelled('Repeat it', second)],
     read: (): string => {
       if (first.value.length < MIN_LENGTH) {
-        throw new Error(`Use a password of ${MIN_LENGTH} characters or more.`);
+        throw new Error(
+          `Type a new password of ${MIN_LENGTH} characters or more.`,
+        );
       }
       if (first.value !== second.value) {
         throw new Error('The two passwords differ. Type them again.');

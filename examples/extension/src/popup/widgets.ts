@@ -4,17 +4,16 @@ import type { Child } from './dom.js';
 
 /** A body that scrolls, above buttons that do not. */
 export function screen(body: Child[], buttons: Child[] = []): HTMLFormElement {
+  const error = h('p', { className: 'error', role: 'alert' });
   return h(
     'form',
-    { className: 'screen', onsubmit: (event) => event.preventDefault() },
+    {
+      className: 'screen',
+      onsubmit: (event) => event.preventDefault(),
+      oninput: () => error.replaceChildren(),
+    },
     h('div', 'body', ...body),
-    buttons.length > 0 &&
-      h(
-        'footer',
-        '',
-        h('p', { className: 'error', role: 'alert' }),
-        ...buttons,
-      ),
+    buttons.length > 0 && h('footer', '', error, ...buttons),
   );
 }
 
