@@ -54,9 +54,17 @@ describe('the demo, given a MetaMask vault', () => {
   it.each([
     ['vault.json', 'wrong-password'],
     ['absent.json', 'vault-missing'],
+    ['.', 'vault-missing'],
+    ['vault.json/inside', 'vault-missing'],
   ])('explains a failure with %s in one line', (file, code) => {
     const { status, stderr } = demo(file, 'wrong\n');
     expect(status).toBe(1);
     expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(code)]);
+  });
+
+  it('does not call a password wrong when none was given', () => {
+    const { status, stderr } = demo('vault.json', '');
+    expect(status).toBe(1);
+    expect(stderr).toContain('No password was given');
   });
 });

@@ -1,3 +1,5 @@
+import { existsSync, statSync } from 'node:fs';
+
 import { verifyMessage } from 'ethers';
 import {
   hdKeyring,
@@ -20,11 +22,12 @@ const SOFTWARE: readonly string[] = [KeyringType.Hd, KeyringType.Simple];
 /** Opens a copy of someone's vault in memory. It writes no file and sends nothing. */
 export async function inspectVault(path: string): Promise<void> {
   step(`Read ${path}`);
-  const vault = await fileStore(path).read();
+  const isFile = existsSync(path) && statSync(path).isFile();
+  const vault = isFile ? await fileStore(path).read() : undefined;
   if (vault === undefined) {
     throw new KeyringError(
       'vault-missing',
-      'There is no such file. Check the path.',
+      'No file was found there. Give the path of a file that holds the vault.',
     );
   }
   const controller = new KeyringController({
@@ -39,7 +42,14 @@ export async function inspectVault(path: string): Promise<void> {
   });
 
   step('Unlock a copy in memory');
-  await controller.unlock({ password: await askPassword() });
+  const password = await askPassword();
+  if (password === undefined) {
+    throw new KeyringError(
+      'invalid-input',
+      'No password was given. Type it, or pipe it in.',
+    );
+  }
+  await controller.unlock({ password });
   const accounts = controller.listAccounts();
   sayAccounts(accounts);
   for (const { type, reason } of controller.state.unavailableKeyrings) {

@@ -26,8 +26,8 @@ export function sayAccounts(accounts: readonly Account[]): void {
   }
 }
 
-/** Reads one line without showing it, from a terminal or a pipe. */
-export async function askPassword(): Promise<string> {
+/** Reads one line without showing it, from a terminal or a pipe, unless the input ends first. */
+export async function askPassword(): Promise<string | undefined> {
   const lines = createInterface({
     input: process.stdin,
     output: new Writable({ write: (_chunk, _encoding, done): void => done() }),
@@ -36,9 +36,9 @@ export async function askPassword(): Promise<string> {
   });
   lines.once('SIGINT', () => process.exit(130));
   process.stdout.write('   Password: ');
-  const password = await new Promise<string>((resolve) => {
+  const password = await new Promise<string | undefined>((resolve) => {
     lines.once('line', resolve);
-    lines.once('close', () => resolve(''));
+    lines.once('close', () => resolve(undefined));
   });
   lines.close();
   console.log();
