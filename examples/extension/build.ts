@@ -40,8 +40,7 @@ export async function buildExtension(
       CHAINS: JSON.stringify([chain]),
       SNAP_REGISTRY: JSON.stringify(snapRegistry),
     },
-    // Only because this builds on Keyward's source. An app needs no plug-in.
-    plugins: [browserRegistry],
+    plugins: [browserRegistry], // For Keyward's source alone. An app needs none.
   });
 
   const hosts = [chain.rpcUrl, snapRegistry].filter(Boolean).map((url) => {
