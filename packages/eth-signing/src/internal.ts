@@ -11,7 +11,7 @@ export {
 export type { Signature } from './curve.js';
 export { EthKeyring } from './eth-keyring.js';
 export type { SigningContext } from './eth-keyring.js';
-export { TYPE_NAMES } from './library-forms.js';
+export { LEFTOVER_FIELDS, TYPE_NAMES } from './library-forms.js';
 export { ETH_ACCOUNT_TYPE, PRIVATE_KEY_METHODS } from './methods.js';
 export { RequestKind } from './parsed-request.js';
 export type * from './parsed-request.js';

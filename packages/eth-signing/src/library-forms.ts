@@ -14,15 +14,8 @@ export const TYPE_NAMES: readonly unknown[] = [
   'eip7702',
 ];
 
-/** None of these is signed, or could be a misspelling of what is. */
-export const UNSIGNED_FIELDS = [
-  // viem's options.
-  '_capabilities',
-  'account',
-  'chain',
-  'kzg',
-  'nonceManager',
-  // Left over in a transaction that was parsed, or that a node filled in.
+/** Left over in a transaction that was parsed, or that a node filled in. */
+export const LEFTOVER_FIELDS = [
   'blockHash',
   'blockNumber',
   'blockTimestamp',
@@ -33,6 +26,17 @@ export const UNSIGNED_FIELDS = [
   'transactionIndex',
   'v',
   'yParity',
+];
+
+/** None of these is signed, or could be a misspelling of what is. */
+export const UNSIGNED_FIELDS = [
+  // viem's options.
+  '_capabilities',
+  'account',
+  'chain',
+  'kzg',
+  'nonceManager',
+  ...LEFTOVER_FIELDS,
 ];
 
 /** viem's `account` and `chain` repeat the signer and the chain id, so they must agree. */

@@ -1,7 +1,7 @@
 // Keyrings take one form of each request. These are the others that dapps
 // send, where only one meaning is possible. The result is what the user sees.
 import { toQuantity } from '@keyward/data-services/internal';
-import { TYPE_NAMES } from '@keyward/eth-signing/internal';
+import { LEFTOVER_FIELDS, TYPE_NAMES } from '@keyward/eth-signing/internal';
 import { isEthereumAddress, isRecord } from '@keyward/keyring-api/internal';
 
 type Request = { method: string; params: unknown[] };
@@ -16,15 +16,7 @@ const IGNORED_KEYS = [
   'hardfork',
   'networkId',
   // Left over when a dapp sends a fetched transaction again, to speed it up.
-  'blockHash',
-  'blockNumber',
-  'blockTimestamp',
-  'hash',
-  'r',
-  's',
-  'transactionIndex',
-  'v',
-  'yParity',
+  ...LEFTOVER_FIELDS,
 ];
 
 /** Those for which `''` and `'0x'` mean that none is given. */
