@@ -7,23 +7,16 @@ export const CONTRACT = `0x${'22'.repeat(20)}`;
 export const REVERT = '0x60ff5f5360015ffd';
 
 export let anvil;
-let snapshot;
 
-/** Gives each test of the file a fresh chain. */
+/** Gives each test its own node. A snapshot would not do: a block that is being mined can outlive `evm_revert`. */
 export function useAnvil() {
-  beforeAll(async () => {
-    anvil = await startAnvil();
-  });
   beforeEach(async () => {
-    snapshot = await anvil.rpc('evm_snapshot');
+    anvil = await startAnvil();
   });
   afterEach(async () => {
     await destroyAll();
-    await anvil.rpc('anvil_dropAllTransactions');
-    await anvil.rpc('evm_revert', snapshot);
-    await anvil.rpc('evm_setAutomine', true);
+    await anvil.stop();
   });
-  afterAll(() => anvil.stop());
 }
 
 export async function start(options, make = connected) {
