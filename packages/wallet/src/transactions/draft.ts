@@ -9,9 +9,9 @@ import type { TransactionRequest } from '@keyward/eth-signing/internal';
 import { unsupportedMethod } from '@keyward/keyring-api/internal';
 
 import { invalidParams } from '../errors.js';
-import { usualTransaction } from '../methods/dapp-forms.js';
 import { assertShowable } from '../methods/size.js';
 import type { Call, Parts } from '../parts.js';
+import { usualTransaction } from './loose-forms.js';
 import { nodeOf } from './node.js';
 
 export const SIGN_TRANSACTION = 'eth_signTransaction';
