@@ -132,7 +132,7 @@ async function readAll(
     const [first] = batch;
     const answers =
       first && batch.length === 1
-        ? [await endpoint.read(first, signal)]
+        ? [await endpoint.read(first, { signal })]
         : await endpoint.readBatch(batch, signal);
     if (answers) {
       answers.forEach((answer) => results.push(answer));

@@ -1,56 +1,93 @@
-import {
-  invalidInput,
-  isJsonObject,
-  isList,
-} from '@keyward/keyring-api/internal';
-import type { Json } from '@metamask/utils';
-import { keccak_256 } from '@noble/hashes/sha3.js';
-import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
+import { isRecord } from '@keyward/keyring-api/internal';
+import type { Hex, Json } from '@metamask/utils';
 
 import type { Endpoint } from './endpoint.js';
 import { invalidResponse, RpcError, TransportError } from './errors.js';
-import type { RpcRequest } from './json-rpc.js';
+import type { RpcCall, RpcRequest } from './json-rpc.js';
+import { classifyNodeError, NodeErrorKind } from './node-errors.js';
+import type { RequestOptions } from './policy.js';
+import {
+  isBlobTransaction,
+  readTransactionBytes,
+  transactionHash,
+} from './transaction-bytes.js';
 
-/** How a gateway, or a rollup's node, says that it lost the answer of the node behind it. */
-const NO_VERDICT =
-  /timed? ?out|deadline|internal|gateway|upstream|backend|unavailable|connection|\bEOF\b/iu;
+/**
+ * What came of one broadcast. `refused` speaks of this broadcast alone: a copy
+ * that was sent earlier may still be mined. An `uncertain` transaction must be
+ * watched, and its nonce kept.
+ */
+export type BroadcastResult =
+  | { outcome: 'accepted'; hash: Hex }
+  | { outcome: 'refused'; hash: Hex; kind: NodeErrorKind; error: unknown }
+  | { outcome: 'uncertain'; hash: Hex; error: unknown };
 
-/** Erigon's label on most of its plain refusals, and a contract's own words. */
-const MISLEADING = /INTERNAL_ERROR: |execution reverted.*/gu;
+/** Faults in the bytes themselves, for which any node refuses any copy. */
+const MALFORMED = [
+  NodeErrorKind.Invalid,
+  NodeErrorKind.WrongChain,
+  NodeErrorKind.UnsupportedType,
+  NodeErrorKind.GasTooLow,
+];
 
-/** Whether a node refused a transaction because it holds those very bytes. */
-export function isAlreadyKnown(error: unknown): boolean {
-  return (
-    error instanceof RpcError &&
-    /already.?(?:known|imported)|^known transaction|existing txn? with same hash/iu.test(
-      error.message,
-    )
-  );
+/**
+ * Refusals that every node of a chain would give. The others depend on one
+ * node's pool or settings, or are what a mined copy causes, so they say nothing
+ * of a copy that may have reached another node behind the same URL.
+ */
+const CHAIN_WIDE = [...MALFORMED, NodeErrorKind.InsufficientFunds];
+
+/** A refusal that `RpcService` has already looked up, so that nobody does so again. */
+class ConfirmedRefusal extends RpcError {}
+
+/**
+ * Broadcasts a signed transaction through `RpcService`, and says what came of
+ * it. It rejects only if `raw` is not hex bytes.
+ */
+export async function sendSignedTransaction(
+  call: RpcCall,
+  raw: string,
+): Promise<BroadcastResult> {
+  const hash = transactionHash(raw);
+  try {
+    await call('eth_sendRawTransaction', raw);
+    return { outcome: 'accepted', hash };
+  } catch (error) {
+    const kind = classifyNodeError(error);
+    const wasTurnedAway =
+      error instanceof TransportError
+        ? !error.mayHaveArrived
+        : kind === NodeErrorKind.RateLimited;
+    if (wasTurnedAway || error instanceof ConfirmedRefusal) {
+      return { outcome: 'refused', hash, kind, error };
+    }
+    // A gateway may have passed it on twice, and given the refusal of the repeat.
+    return error instanceof RpcError
+      ? checkRefusal(call, hash, error, { isRepeat: false })
+      : { outcome: 'uncertain', hash, error };
+  }
 }
 
 /**
- * Sends a signed transaction. The same bytes can be mined only once, so a
- * repeat is safe; but the node may refuse it because it took the first. To
- * report that as a failure would have the user pay twice.
+ * `eth_sendRawTransaction` as `RpcService` makes it. The same bytes can be mined
+ * only once, so a retry is safe, but the node may refuse the retry because it
+ * took the first attempt. To report that as a failure would have the user pay
+ * twice. A plain refusal of the first attempt is passed on as it is.
  */
-export async function broadcast(
+export async function requestBroadcast(
   endpoint: Endpoint,
   request: RpcRequest,
-  signal?: AbortSignal,
+  options: RequestOptions,
 ): Promise<Json> {
-  const [raw] = isList(request.params) ? request.params : [];
-  if (
-    typeof raw !== 'string' ||
-    !/^0x[0-9a-f]+$/iu.test(raw) ||
-    raw.length % 2
-  ) {
-    throw invalidInput(
-      '`params[0]` of eth_sendRawTransaction must be the signed transaction, as hex bytes.',
-    );
-  }
-  // A blob transaction travels in a wrapper, so its hash is not that of `raw`.
-  const isRepeatable = raw.slice(2, 4) !== '03';
-  const answer = await endpoint.send(request, { signal, isRepeatable });
+  const [raw]: unknown[] = Array.isArray(request.params) ? request.params : [];
+  const bytes = readTransactionBytes(
+    raw,
+    '`params[0]` of eth_sendRawTransaction',
+  );
+  const hash = transactionHash(bytes);
+  // Each blob is 128 kB, which is too much to upload again on a chance.
+  const isRepeatable = !isBlobTransaction(bytes);
+  const answer = await endpoint.send(request, { ...options, isRepeatable });
   if ('result' in answer) {
     if (
       typeof answer.result !== 'string' ||
@@ -58,53 +95,65 @@ export async function broadcast(
     ) {
       throw invalidResponse('is not a transaction hash');
     }
-    return answer.result;
-  }
-  const isLost = NO_VERDICT.test(answer.error.message.replace(MISLEADING, ''));
-  if (!answer.isRepeat && !isLost) {
-    throw answer.error;
-  }
-  if (!isRepeatable) {
-    throw mayBeAccepted('the transaction');
-  }
-  const hash = `0x${bytesToHex(keccak_256(hexToBytes(raw.slice(2))))}`;
-  if (isAlreadyKnown(answer.error)) {
     return hash;
   }
-  const isKnown = await knows(endpoint, hash, signal);
-  if (isKnown) {
-    return hash;
-  }
-  // Behind a balancer, one node may have mined it while another has not seen it.
-  if (isLost || isKnown === undefined || /nonce/iu.test(answer.error.message)) {
-    throw mayBeAccepted(`transaction ${hash}`);
-  }
-  throw answer.error;
-}
-
-function mayBeAccepted(subject: string): TransportError {
-  return new TransportError(
-    'network',
-    `The node's answer was lost, so ${subject} may have been accepted. Look it up before sending another.`,
-  );
-}
-
-async function knows(
-  endpoint: Endpoint,
-  hash: string,
-  signal?: AbortSignal,
-): Promise<boolean | undefined> {
-  try {
-    return isJsonObject(
-      await endpoint.read(
-        { method: 'eth_getTransactionByHash', params: [hash] },
-        signal,
-      ),
-    );
-  } catch (error) {
-    if (error instanceof RpcError || error instanceof TransportError) {
-      return undefined;
-    }
+  const { error, isRepeat } = answer;
+  if (!isRepeat && classifyNodeError(error) !== NodeErrorKind.Unknown) {
     throw error;
   }
+  const { outcome } = await checkRefusal(
+    async (method, ...params) => endpoint.read({ method, params }, options),
+    hash,
+    error,
+    { isRepeat },
+  );
+  if (outcome === 'accepted') {
+    return hash;
+  }
+  throw outcome === 'refused'
+    ? new ConfirmedRefusal(error)
+    : new TransportError(
+        'network',
+        `Transaction ${hash} may have been accepted. Look it up before sending another. The node's last answer was: ${error.message}`,
+      );
+}
+
+/**
+ * Finds out whether a node's error means that the transaction was not taken.
+ * `isRepeat` says that an earlier attempt, whose answer was lost, may have arrived.
+ */
+async function checkRefusal(
+  call: RpcCall,
+  hash: Hex,
+  error: RpcError,
+  { isRepeat }: { isRepeat: boolean },
+): Promise<BroadcastResult> {
+  const kind = classifyNodeError(error);
+  const found =
+    kind === NodeErrorKind.AlreadyKnown ? 'held' : await lookUp(call, hash);
+  if (found === 'held') {
+    return { outcome: 'accepted', hash };
+  }
+  const isRefused =
+    found === 'unanswered'
+      ? MALFORMED.includes(kind)
+      : kind !== NodeErrorKind.Unknown &&
+        (!isRepeat || CHAIN_WIDE.includes(kind));
+  return isRefused
+    ? { outcome: 'refused', hash, kind, error }
+    : { outcome: 'uncertain', hash, error };
+}
+
+/** Only a result of null means that the node has no such transaction. */
+async function lookUp(
+  call: RpcCall,
+  hash: Hex,
+): Promise<'held' | 'absent' | 'unanswered'> {
+  const found = await call('eth_getTransactionByHash', hash).catch(
+    () => undefined,
+  );
+  if (found === null) {
+    return 'absent';
+  }
+  return isRecord(found) ? 'held' : 'unanswered';
 }

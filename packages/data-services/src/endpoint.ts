@@ -4,7 +4,7 @@ import type { Json } from '@metamask/utils';
 import { invalidResponse, TransportError } from './errors.js';
 import type { Answer, RpcRequest } from './json-rpc.js';
 import { readAnswer, unwrap } from './json-rpc.js';
-import type { Attempt, Policy, RunOptions } from './policy.js';
+import type { Attempt, Policy, RequestOptions, RunOptions } from './policy.js';
 import { isBusyStatus } from './policy.js';
 import { redactor } from './rpc-url.js';
 
@@ -45,8 +45,8 @@ export class Endpoint {
   }
 
   /** The result of a call that changes nothing. */
-  async read(request: RpcRequest, signal?: AbortSignal): Promise<Json> {
-    return unwrap(await this.send(request, { signal, isRepeatable: true }));
+  async read(request: RpcRequest, options: RequestOptions): Promise<Json> {
+    return unwrap(await this.send(request, { ...options, isRepeatable: true }));
   }
 
   async send(

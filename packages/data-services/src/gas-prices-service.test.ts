@@ -52,6 +52,7 @@ describe('with a fee history', () => {
     answer('eth_feeHistory', BUSY);
     expect(await call('fetchFees')).toStrictEqual({
       isEip1559: true,
+      baseFee: gwei(10),
       low: level(12, 13.5, 1),
       average: level(14, 22, 2),
       high: level(15.5, 28, 3),

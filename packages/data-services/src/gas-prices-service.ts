@@ -1,4 +1,3 @@
-import { readProgressOptions } from '@keyward/keyring-api/internal';
 import type { Messenger } from '@metamask/messenger';
 import type { Hex, Json } from '@metamask/utils';
 
@@ -8,6 +7,8 @@ import type { Endpoint } from './endpoint.js';
 import type { Levels } from './fee-history.js';
 import { FEE_HISTORY, readFeeHistory } from './fee-history.js';
 import type { RpcRequest } from './json-rpc.js';
+import type { RequestOptions } from './policy.js';
+import { readRequestOptions } from './policy.js';
 import type { Quantity } from './quantity.js';
 import { decodeQuantity, toHex } from './quantity.js';
 
@@ -29,7 +30,11 @@ export type FeeLevel = {
   maxPriorityFeePerGas: Hex;
 };
 
-export type Fees = Levels<FeeLevel> & { isEip1559: boolean };
+export type Fees = Levels<FeeLevel> & {
+  isEip1559: boolean;
+  /** The next block's base fee, in wei. A chain without EIP-1559 has none. */
+  baseFee?: Hex;
+};
 
 export type GasPricesServiceActions =
   | {
@@ -63,26 +68,23 @@ export class GasPricesService {
   /** Each level's `gasPrice`, in gwei. */
   async fetchGasPrices(
     chainId: Quantity,
-    options?: { signal?: AbortSignal },
+    options?: RequestOptions,
   ): Promise<GasPrices> {
     const fees = await this.fetchFees(chainId, options);
     return eachLevel((level) => Number(fees[level].gasPrice) / 1e9);
   }
 
-  async fetchFees(
-    chainId: Quantity,
-    options?: { signal?: AbortSignal },
-  ): Promise<Fees> {
+  async fetchFees(chainId: Quantity, options?: RequestOptions): Promise<Fees> {
     const { endpoint, minimumTip } = this.#chains.get(chainId);
-    const { signal } = readProgressOptions(options);
+    const given = readRequestOptions(options);
     const floored = (wei: bigint): bigint =>
       wei > minimumTip ? wei : minimumTip;
 
     const history = readFeeHistory(
-      await readOrNull(endpoint, FEE_HISTORY, signal),
+      await readOrNull(endpoint, FEE_HISTORY, given),
     );
     if (!history) {
-      const price = await fetchNodePrice(endpoint, signal);
+      const price = await fetchNodePrice(endpoint, given);
       const levels = eachLevel((level) => {
         const fee = toHex(floored(percent(price, NODE_PRICE_SHARE[level])));
         return { gasPrice: fee, maxFeePerGas: fee, maxPriorityFeePerGas: fee };
@@ -92,7 +94,7 @@ export class GasPricesService {
 
     const { baseFee } = history;
     const tips =
-      history.tips ?? (await fetchNodeTips(endpoint, baseFee, signal));
+      history.tips ?? (await fetchNodeTips(endpoint, baseFee, given));
     const levels = eachLevel((level) => {
       const tip = floored(tips[level]);
       return {
@@ -101,7 +103,7 @@ export class GasPricesService {
         maxPriorityFeePerGas: toHex(tip),
       };
     });
-    return { isEip1559: true, ...levels };
+    return { isEip1559: true, baseFee: toHex(baseFee), ...levels };
   }
 }
 
@@ -109,18 +111,18 @@ export class GasPricesService {
 async function readOrNull(
   endpoint: Endpoint,
   request: RpcRequest,
-  signal?: AbortSignal,
+  given: RequestOptions,
 ): Promise<Json> {
-  const answer = await endpoint.send(request, { signal, isRepeatable: true });
+  const answer = await endpoint.send(request, { ...given, isRepeatable: true });
   return 'result' in answer ? answer.result : null;
 }
 
 async function fetchNodePrice(
   endpoint: Endpoint,
-  signal?: AbortSignal,
+  given: RequestOptions,
 ): Promise<bigint> {
   return decodeQuantity(
-    await endpoint.read({ method: 'eth_gasPrice' }, signal),
+    await endpoint.read({ method: 'eth_gasPrice' }, given),
     'a gas price',
   );
 }
@@ -128,16 +130,16 @@ async function fetchNodePrice(
 async function fetchNodeTips(
   endpoint: Endpoint,
   baseFee: bigint,
-  signal?: AbortSignal,
+  given: RequestOptions,
 ): Promise<Levels<bigint>> {
   const answer = await readOrNull(
     endpoint,
     { method: 'eth_maxPriorityFeePerGas' },
-    signal,
+    given,
   );
   const tip =
     answer === null
-      ? (await fetchNodePrice(endpoint, signal)) - baseFee
+      ? (await fetchNodePrice(endpoint, given)) - baseFee
       : decodeQuantity(answer, 'a tip');
   return eachLevel((level) =>
     tip > 0n ? percent(tip, NODE_PRICE_SHARE[level]) : 0n,

@@ -1,3 +1,12 @@
 // Shared between Keyward's own packages. Not public API.
-export { isAlreadyKnown } from './broadcast.js';
+export { sendSignedTransaction } from './broadcast.js';
+export type { BroadcastResult } from './broadcast.js';
+export { fetchDataFee } from './data-fee.js';
+export type { RpcCall } from './json-rpc.js';
+export {
+  classifyNodeError,
+  isAlreadyKnown,
+  NodeErrorKind,
+} from './node-errors.js';
 export { toHex, toQuantity } from './quantity.js';
+export { transactionHash } from './transaction-bytes.js';

@@ -13,6 +13,9 @@ export type RpcRequest = {
   params?: readonly unknown[] | Record<string, unknown>;
 };
 
+/** Makes one call to a chain's node, and resolves to its result. */
+export type RpcCall = (method: string, ...params: Json[]) => Promise<unknown>;
+
 export type Answer = { result: Json } | { error: RpcError };
 
 /** Checks and copies a request, so that every attempt sends the same. */

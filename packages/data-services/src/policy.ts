@@ -1,8 +1,14 @@
-import { invalidInput, Lifetime } from '@keyward/keyring-api/internal';
+import {
+  invalidInput,
+  isRecord,
+  Lifetime,
+  readProgressOptions,
+} from '@keyward/keyring-api/internal';
 import type { CircuitBreakerPolicy, IBackoff } from 'cockatiel';
 import {
   BrokenCircuitError,
   circuitBreaker,
+  CircuitState,
   ConsecutiveBreaker,
   DelegateBackoff,
   ExponentialBackoff,
@@ -27,7 +33,7 @@ export type PolicyOptions = {
   maxRetryDelay?: number;
   /** Failed requests in a row that open an endpoint's circuit. 5. */
   maxConsecutiveFailures?: number;
-  /** How long the circuit stays open. 30,000. */
+  /** How long a circuit stays open. 30,000 for `background` requests, and 250 for others. */
   circuitBreakDuration?: number;
 };
 
@@ -40,7 +46,13 @@ export const POLICY_KEYS = [
   'circuitBreakDuration',
 ] as const;
 
-type Settings = Required<PolicyOptions>;
+type Settings = Required<PolicyOptions> & { backgroundBreakDuration: number };
+
+export type RequestOptions = {
+  signal?: AbortSignal;
+  /** Marks polling, which nobody waits for. Its failures never hold up other requests. */
+  background?: boolean;
+};
 
 export type Attempt = {
   signal: AbortSignal;
@@ -50,8 +62,7 @@ export type Attempt = {
   holdOff: (milliseconds: number) => void;
 };
 
-export type RunOptions = {
-  signal: AbortSignal | undefined;
+export type RunOptions = RequestOptions & {
   /** Whether the node may safely get the request twice. */
   isRepeatable: boolean;
 };
@@ -77,10 +88,23 @@ export function readCount(
   return value;
 }
 
+export function readRequestOptions(options: unknown): RequestOptions {
+  const { signal } = readProgressOptions(options);
+  const { background = false } = isRecord(options) ? options : {};
+  if (typeof background !== 'boolean') {
+    throw invalidInput('`background` must be true or false.');
+  }
+  return { signal, background };
+}
+
 export function readPolicy(
-  given: Partial<Record<keyof Settings, unknown>>,
+  given: Partial<Record<keyof PolicyOptions, unknown>>,
 ): Settings {
-  const read = (key: keyof Settings, usual: number, least: number): number =>
+  const read = (
+    key: keyof PolicyOptions,
+    usual: number,
+    least: number,
+  ): number =>
     given[key] === undefined ? usual : readCount(given[key], key, least);
   return {
     timeout: read('timeout', 15_000, 1),
@@ -88,7 +112,8 @@ export function readPolicy(
     retryDelay: read('retryDelay', 250, 0),
     maxRetryDelay: read('maxRetryDelay', 30_000, 0),
     maxConsecutiveFailures: read('maxConsecutiveFailures', 5, 1),
-    circuitBreakDuration: read('circuitBreakDuration', 30_000, 0),
+    circuitBreakDuration: read('circuitBreakDuration', 250, 0),
+    backgroundBreakDuration: read('circuitBreakDuration', 30_000, 0),
   };
 }
 
@@ -98,14 +123,23 @@ export class Policy {
 
   readonly #breaker: CircuitBreakerPolicy;
 
+  #backgroundBreaker: CircuitBreakerPolicy;
+
   // Never ended: it turns a signal into the `aborted` error, at once.
   readonly #lifetime = new Lifetime('');
 
   constructor(settings: Settings) {
     this.#settings = settings;
-    this.#breaker = circuitBreaker(handleWhen(isPassing), {
-      halfOpenAfter: settings.circuitBreakDuration,
-      breaker: new ConsecutiveBreaker(settings.maxConsecutiveFailures),
+    this.#breaker = this.#createBreaker(settings.circuitBreakDuration);
+    this.#backgroundBreaker = this.#createBreaker(
+      settings.backgroundBreakDuration,
+    );
+    this.#breaker.onSuccess(() => {
+      if (this.#backgroundBreaker.state !== CircuitState.Closed) {
+        this.#backgroundBreaker = this.#createBreaker(
+          settings.backgroundBreakDuration,
+        );
+      }
     });
   }
 
@@ -114,9 +148,12 @@ export class Policy {
     options: RunOptions,
   ): Promise<Result> {
     this.#lifetime.check(options.signal);
+    const breaker = options.background
+      ? this.#backgroundBreaker
+      : this.#breaker;
     try {
       return await this.#lifetime.race(
-        this.#breaker.execute(async () => this.#retry(work, options)),
+        breaker.execute(async () => this.#retry(work, options)),
         options.signal,
       );
     } catch (error) {
@@ -128,6 +165,13 @@ export class Policy {
           )
         : error;
     }
+  }
+
+  #createBreaker(halfOpenAfter: number): CircuitBreakerPolicy {
+    return circuitBreaker(handleWhen(isPassing), {
+      halfOpenAfter,
+      breaker: new ConsecutiveBreaker(this.#settings.maxConsecutiveFailures),
+    });
   }
 
   async #retry<Result>(

@@ -1,12 +1,13 @@
-import { readProgressOptions } from '@keyward/keyring-api/internal';
 import type { Messenger } from '@metamask/messenger';
 import type { Json } from '@metamask/utils';
 
-import { broadcast } from './broadcast.js';
+import { requestBroadcast } from './broadcast.js';
 import type { ServiceOptions } from './chains.js';
 import { Chains } from './chains.js';
 import type { RpcRequest } from './json-rpc.js';
 import { readRequest, unwrap } from './json-rpc.js';
+import type { RequestOptions } from './policy.js';
+import { readRequestOptions } from './policy.js';
 import type { Quantity } from './quantity.js';
 
 const NAME = 'RpcService';
@@ -36,15 +37,15 @@ export class RpcService {
   async request(
     chainId: Quantity,
     request: RpcRequest,
-    options?: { signal?: AbortSignal },
+    options?: RequestOptions,
   ): Promise<Json> {
     const { endpoint } = this.#chains.get(chainId);
     const call = readRequest(request);
-    const { signal } = readProgressOptions(options);
+    const given = readRequestOptions(options);
     if (call.method === 'eth_sendRawTransaction') {
-      return broadcast(endpoint, call, signal);
+      return requestBroadcast(endpoint, call, given);
     }
     const isRepeatable = REPEATABLE.test(call.method);
-    return unwrap(await endpoint.send(call, { signal, isRepeatable }));
+    return unwrap(await endpoint.send(call, { ...given, isRepeatable }));
   }
 }
