@@ -2,6 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
+import { cycleProblems } from '../scripts/build/cycles.js';
 import { declarationProblems } from '../scripts/build/declarations.js';
 import { licenceProblems } from '../scripts/build/licences.js';
 import { unscope } from '../scripts/build/specifiers.js';
@@ -97,6 +98,88 @@ describe('the dependency check', () => {
     ['keyward declares z', { shared: { x: '^1', z: '^1' } }],
   ])('reports that %s', (expected, change) => {
     expect(problems(change)).toContain(expected);
+  });
+});
+
+describe('the import cycle check', () => {
+  function problems(files, exceptions = {}) {
+    write({
+      'package.json': { type: 'module' },
+      'tsconfig.json': {
+        compilerOptions: {
+          module: 'NodeNext',
+          paths: { '@keyward/a': ['./a.ts'] },
+        },
+        include: ['*.ts'],
+      },
+      'a.ts': "import './b.js';",
+      ...files,
+    });
+    return cycleProblems(root, exceptions);
+  }
+
+  const cycle = (chain) => expect.stringContaining(`Import cycle: ${chain}.`);
+
+  it('accepts two ways to one file, and imports in comments and strings', () => {
+    const files = {
+      'b.ts': `// import './a.js';\nconst text = "import './a.js'";`,
+      'c.ts': "import './a.js'; import './b.js'; import 'node:fs';",
+    };
+    expect(problems(files)).toEqual([]);
+  });
+
+  it.each([
+    "import './a.js';",
+    "import { a } from './a.js';",
+    "import type { A } from './a.js';",
+    "import { type A } from './a.js';",
+    "export * from './a.js';",
+    "export * as a from './a.js';",
+    "export type { A } from './a.js';",
+    "export type * from './a.js';",
+    "type A = import('./a.js').A;",
+    "await import('./a.js');",
+    "import type { A } from '@keyward/a';",
+  ])('reports a cycle that is closed by %s', (code) => {
+    expect(problems({ 'b.ts': code })).toEqual([cycle('b.ts > a.ts > b.ts')]);
+  });
+
+  it('reports a file that imports itself', () => {
+    expect(problems({ 'b.ts': "import './b.js';" })).toEqual([
+      cycle('b.ts > b.ts'),
+    ]);
+  });
+
+  it('follows a cycle through a file that tsconfig.json leaves out', () => {
+    const files = {
+      'b.ts': "import './x/c.js';",
+      'x/c.ts': "import '../a.js';",
+    };
+    expect(problems(files)).toEqual([cycle('x/c.ts > a.ts > b.ts > x/c.ts')]);
+  });
+
+  describe('with exceptions', () => {
+    const files = { 'b.ts': "import './c.js';", 'c.ts': "import './a.js';" };
+    const exceptions = { 'a.ts': ['b.ts'], 'b.ts': ['c.ts'], 'c.ts': ['a.ts'] };
+
+    it('accepts the listed cycle', () => {
+      expect(problems(files, exceptions)).toEqual([]);
+    });
+
+    it('reports a new cycle among the same files', () => {
+      const changed = { ...files, 'a.ts': "import './b.js'; import './c.js';" };
+      expect(problems(changed, exceptions)).toEqual([
+        cycle('a.ts > c.ts > a.ts'),
+      ]);
+    });
+
+    it('reports the exceptions of a cycle that was broken', () => {
+      expect(problems({ ...files, 'c.ts': '' }, exceptions)).toEqual(
+        ['a.ts > b.ts', 'b.ts > c.ts', 'c.ts > a.ts'].map((pair) =>
+          expect.stringContaining(`${pair} is not needed`),
+        ),
+      );
+    });
   });
 });
 
