@@ -1,4 +1,3 @@
-import { invalidInput, isRecord } from '@keyward/keyring-api/internal';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import {
   bytesToNumberBE,
@@ -53,29 +52,5 @@ export function toRecoverable({ r, s, yParity }: Signature): Uint8Array {
     Uint8Array.of(yParity),
     numberToBytesBE(r, 32),
     numberToBytesBE(s, 32),
-  );
-}
-
-/** Reads a builder's `secp256k1` option. */
-export function readEngine(value: unknown): Secp256k1 {
-  if (value === undefined) {
-    return nobleSecp256k1;
-  }
-  if (isEngine(value)) {
-    return value;
-  }
-  throw invalidInput(
-    isRecord(value) && typeof value.then === 'function'
-      ? '`secp256k1` is a promise. Await it first: `secp256k1: await wasmSecp256k1()`.'
-      : '`secp256k1` must have getPublicKey, sign and recoverPublicKey. Pass `await wasmSecp256k1()`, or leave it out.',
-  );
-}
-
-function isEngine(value: unknown): value is Secp256k1 {
-  return (
-    isRecord(value) &&
-    typeof value.getPublicKey === 'function' &&
-    typeof value.sign === 'function' &&
-    typeof value.recoverPublicKey === 'function'
   );
 }

@@ -5,12 +5,12 @@ export {
   CURVE_ORDER,
   fromRecoverable,
   nobleSecp256k1,
-  readEngine,
   toRecoverable,
 } from './curve.js';
 export type { Signature } from './curve.js';
 export { EthKeyring } from './eth-keyring.js';
 export type { SigningContext } from './eth-keyring.js';
+export { readEngine } from './injected-engine.js';
 export { LEFTOVER_FIELDS, TYPE_NAMES } from './library-forms.js';
 export { ETH_ACCOUNT_TYPE, PRIVATE_KEY_METHODS } from './methods.js';
 export { RequestKind } from './parsed-request.js';

@@ -13,7 +13,8 @@ import {
   KEY,
   wallet,
 } from '../test/fixtures.js';
-import { nobleSecp256k1, readEngine } from './curve.js';
+import { nobleSecp256k1 } from './curve.js';
+import { readEngine } from './injected-engine.js';
 
 const encryptFor = async (key, data) =>
   encrypt({

@@ -1,5 +1,4 @@
-import { KeyringError } from '@keyward/keyring-api';
-import { unknownAccount } from '@keyward/keyring-api/internal';
+import { unknownAccount, withoutCause } from '@keyward/keyring-api/internal';
 import { bytesToHex } from '@noble/hashes/utils.js';
 
 import type { Secp256k1, Signature } from './curve.js';
@@ -39,9 +38,10 @@ export abstract class PrivateKeyKeyring<
     const signWith = (privateKey: Uint8Array): Signature => {
       try {
         return this.engine.sign(digest, privateKey);
-      } catch {
+      } catch (error) {
         // No `cause`: an engine's error may quote the key.
-        throw new KeyringError(
+        throw withoutCause(
+          error,
           'device-failed',
           'The curve engine failed to sign. Check the `secp256k1` option, or leave it out.',
         );

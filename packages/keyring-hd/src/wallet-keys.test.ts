@@ -40,7 +40,7 @@ describe('the secrets of an HD keyring', () => {
     const { secp256k1, derived, signed } = watchedEngine();
     const keyring = await create({ numberOfAccounts: 2 }, { secp256k1 });
     await sign(keyring, A(1)[0]);
-    expect(isZero(signed[0])).toBe(false);
+    expect(isZero(signed.at(-1))).toBe(false);
     const destroyed = keyring.destroy();
     expect([...derived, ...signed].every(isZero)).toBe(true);
     await destroyed;
@@ -92,17 +92,55 @@ describe('the secrets of an HD keyring', () => {
 
   it('stay cached for 1,000 accounts, yet serve more requests at once', async () => {
     const signed = [];
-    const secp256k1 = {
-      ...nobleSecp256k1,
-      sign: (_digest, key) => signed.push(key) && { r: 1n, s: 1n, yParity: 0 },
-    };
+    const secp256k1 = { ...nobleSecp256k1 };
     const keyring = await create({ numberOfAccounts: 1005 }, { secp256k1 });
+    // The engine has passed its test, and real signatures would only be slow.
+    secp256k1.sign = (_digest, key) =>
+      signed.push(key) && { r: 1n, s: 1n, yParity: 0 };
     await Promise.all(
       addressesOf(keyring).map(async (address) => sign(keyring, address)),
     );
     await new Promise((resolve) => setTimeout(resolve, 5));
     expect(signed.filter((key) => !isZero(key))).toHaveLength(1000);
     expect(signed).toHaveLength(1005);
+  });
+});
+
+describe('an account that is removed while its key is being derived', () => {
+  it.each([
+    ['signs nothing', sign],
+    ['is not exported', (keyring, address) => keyring.exportAccount(address)],
+    [
+      'gives no encryption key',
+      (keyring, address) =>
+        keyring.handleRequest({
+          address,
+          request: { method: 'eth_getEncryptionPublicKey', params: [address] },
+        }),
+    ],
+  ])('%s', async (_name, use) => {
+    let finishStretching;
+    const removed = new Promise((resolve) => (finishStretching = resolve));
+    const pbkdf2Sha512 = jest.fn(async (...inputs) => {
+      await removed;
+      return NATIVE.pbkdf2Sha512(...inputs);
+    });
+    const record = (await create({ numberOfAccounts: 2 })).serialize();
+    const keyring = await load(record, {
+      cryptographicFunctions: { pbkdf2Sha512 },
+    });
+    const [kept, gone] = A(0, 1);
+    const outcomes = Promise.allSettled([
+      use(keyring, kept),
+      use(keyring, gone),
+    ]);
+    await keyring.removeAccount(gone);
+    expect(pbkdf2Sha512).toHaveBeenCalledTimes(1);
+    finishStretching();
+    expect(await outcomes).toEqual([
+      { status: 'fulfilled', value: expect.any(String) },
+      { status: 'rejected', reason: failure('unknown-account') },
+    ]);
   });
 });
 

@@ -20,7 +20,11 @@ async function loaded(data, options?) {
     derived.push(key);
     return engine.getPublicKey(key);
   };
-  const keyring = simpleKeyring({ secp256k1: { ...engine, getPublicKey } })();
+  const build = simpleKeyring({ secp256k1: { ...engine, getPublicKey } });
+  // The engine's known-answer test comes first, and its keys are not wanted here.
+  await build().init({ privateKey: KEYS[0] });
+  derived.length = 0;
+  const keyring = build();
   await keyring.deserialize(data, options);
   return { keyring, derived };
 }
