@@ -4,6 +4,7 @@ import {
   invalidInput,
   isRecord,
   own,
+  withoutTraces,
 } from '@keyward/keyring-api/internal';
 import {
   decrypt,
@@ -52,7 +53,9 @@ export async function answerEncryptionRequest(
     return publicKeyOf(privateKey);
   }
   try {
-    return await decrypt({ encryptedData: request.encrypted, privateKey });
+    return await withoutTraces(async () =>
+      decrypt({ encryptedData: request.encrypted, privateKey }),
+    );
   } catch {
     // This throws first if the platform is at fault rather than the message.
     await publicKeyOf(privateKey);
@@ -64,7 +67,7 @@ export async function answerEncryptionRequest(
 
 async function publicKeyOf(privateKey: string): Promise<string> {
   try {
-    return await getEncryptionPublicKey(privateKey);
+    return await withoutTraces(async () => getEncryptionPublicKey(privateKey));
   } catch {
     throw new KeyringError(
       'unsupported-method',

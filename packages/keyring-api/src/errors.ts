@@ -1,3 +1,5 @@
+import { releaseStackFrames } from './traces.js';
+
 export type KeyringErrorCode =
   | 'locked'
   | 'wrong-password'
@@ -38,6 +40,7 @@ export class KeyringError extends Error {
   ) {
     super(message, options);
     this.code = code;
+    releaseStackFrames(this);
   }
 }
 

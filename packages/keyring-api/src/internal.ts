@@ -40,4 +40,9 @@ export { pacer } from './pacer.js';
 export { Queue } from './queue.js';
 export { decodeText, isBytes } from './text.js';
 export { withTimeout } from './timeout.js';
+export {
+  releaseStackFrames,
+  withoutLastMatch,
+  withoutTraces,
+} from './traces.js';
 export { toUuid } from './uuid.js';

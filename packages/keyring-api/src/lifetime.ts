@@ -1,4 +1,5 @@
 import { KeyringError } from './errors.js';
+import { forgetLastMatch } from './traces.js';
 
 function aborted(): KeyringError {
   return new KeyringError(
@@ -27,11 +28,14 @@ export class Lifetime {
     return this.#isOver;
   }
 
+  /** Rejects all waiting work with `locked`. */
   end(): void {
     this.#isOver = true;
     for (const stop of [...this.#waiting]) {
       stop();
     }
+    // Every lock comes through here, and an app's own keyring may have matched a secret.
+    forgetLastMatch();
   }
 
   /** Throws `locked` after the end, and `aborted` once `signal` has fired. */

@@ -1,5 +1,6 @@
 import type { KeyringError } from './errors.js';
 import { invalidInput } from './errors.js';
+import { withoutLastMatch } from './traces.js';
 
 /** Few enough arguments for any engine's call stack. */
 const CHUNK = 8192;
@@ -21,8 +22,10 @@ export function decodeText(input: string | Uint8Array, field: string): string {
   if (typeof input !== 'string' && !isBytes(input)) {
     throw invalidInput(`\`${field}\` must be a string or a Uint8Array.`);
   }
-  const text = typeof input === 'string' ? input : decodeBytes(input, field);
-  return text.replace(/^\uFEFF+/u, '');
+  return withoutLastMatch(() => {
+    const text = typeof input === 'string' ? input : decodeBytes(input, field);
+    return text.replace(/^\uFEFF+/u, '');
+  });
 }
 
 function decodeBytes(bytes: Uint8Array, field: string): string {

@@ -1,10 +1,14 @@
-import { isKeyringError, readOptions } from '@keyward/keyring-api/internal';
+import {
+  isKeyringError,
+  readOptions,
+  withoutLastMatch,
+} from '@keyward/keyring-api/internal';
 
 import { splitPhrase } from './phrase-text.js';
 import type { PhraseFault } from './phrase.js';
 import { bestReadings, settle } from './phrase.js';
 import { suggestWords } from './suggestions.js';
-import type { Wordlist } from './wordlists.js';
+import type { Languages, Wordlist } from './wordlists.js';
 import { readLanguages } from './wordlists.js';
 
 export type MnemonicCheck =
@@ -33,6 +37,10 @@ export function checkMnemonic(
 ): MnemonicCheck {
   const { wordlists } = readOptions(options, ['wordlists'], '`checkMnemonic`');
   const languages = readLanguages(wordlists);
+  return withoutLastMatch(() => checkPhrase(mnemonic, languages));
+}
+
+function checkPhrase(mnemonic: unknown, languages: Languages): MnemonicCheck {
   let typed: string[];
   try {
     typed = splitPhrase(mnemonic);

@@ -18,6 +18,7 @@ import {
   readProgressOptions,
   readString,
   unknownAccount,
+  withoutLastMatch,
 } from '@keyward/keyring-api/internal';
 import type { Json } from '@metamask/utils';
 
@@ -172,9 +173,8 @@ export class HdKeyring extends PrivateKeyKeyring<State, HdKeyringOptions> {
   }
 
   protected async create(options: unknown): Promise<State> {
-    const { source, count, progress } = readInitOptions(
-      options,
-      this.#languages,
+    const { source, count, progress } = withoutLastMatch(() =>
+      readInitOptions(options, this.#languages),
     );
     assertAccountLimit(count, this);
     const isEnglish = isWrittenIn(source.phrase, this.#languages[0]);

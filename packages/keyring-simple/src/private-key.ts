@@ -1,6 +1,10 @@
 import { CURVE_ORDER } from '@keyward/eth-signing/internal';
 import type { KeyringError } from '@keyward/keyring-api';
-import { invalidInput, isBytes } from '@keyward/keyring-api/internal';
+import {
+  invalidInput,
+  isBytes,
+  withoutLastMatch,
+} from '@keyward/keyring-api/internal';
 import { hexToBytes } from '@noble/hashes/utils.js';
 
 export const KEY_LENGTH = 32;
@@ -30,7 +34,7 @@ export function readPrivateKey(value: unknown, subject: string): Uint8Array {
 
 function toBytes(value: unknown, subject: string): Uint8Array {
   if (typeof value === 'string') {
-    return hexToBytes(readDigits(value, subject));
+    return withoutLastMatch(() => hexToBytes(readDigits(value, subject)));
   }
   if (!isBytes(value)) {
     throw invalidInput(`${subject} must be hex text or a Uint8Array.`);

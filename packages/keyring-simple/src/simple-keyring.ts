@@ -23,6 +23,7 @@ import {
   readString,
   unknownAccount,
   withoutCause,
+  withoutLastMatch,
 } from '@keyward/keyring-api/internal';
 import type { Json } from '@metamask/utils';
 import { bytesToHex } from '@noble/hashes/utils.js';
@@ -220,7 +221,7 @@ export class SimpleKeyring extends PrivateKeyKeyring<
     password: unknown,
     progress: ProgressOptions,
   ): Promise<Uint8Array> {
-    const parsed = parseKeystore(keystore);
+    const parsed = withoutLastMatch(() => parseKeystore(keystore));
     const typed = readString(password, 'password');
     const work = this.#track(progress, async (step) =>
       decryptKeystore(parsed, typed, (key) => this.#addressOfNew(key), step),

@@ -1,5 +1,9 @@
 import type { KeyringErrorCode } from '@keyward/keyring-api';
-import { isKeyringError, isRecord } from '@keyward/keyring-api/internal';
+import {
+  isKeyringError,
+  isRecord,
+  releaseStackFrames,
+} from '@keyward/keyring-api/internal';
 
 import { KeyringControllerErrorMessage as Message } from './error-messages.js';
 
@@ -37,6 +41,7 @@ export class KeyringControllerError extends Error {
     this.originalError = cause;
     this.code = code;
     this.context = context;
+    releaseStackFrames(this);
   }
 
   toJSON(): Record<string, unknown> {

@@ -1,5 +1,5 @@
 import { KeyringError } from '@keyward/keyring-api';
-import { isKeyringError } from '@keyward/keyring-api/internal';
+import { isKeyringError, withoutTraces } from '@keyward/keyring-api/internal';
 
 import type { Encryptor } from './encryptor.js';
 import { vaultTooOld } from './errors.js';
@@ -57,9 +57,8 @@ async function tryEncryptor(
 ): Promise<Decrypted | undefined> {
   return unlessRefused(async () => {
     const text = JSON.stringify(fields);
-    const { exportedKeyString, vault } = await encryptor.decryptWithDetail(
-      password,
-      text,
+    const { exportedKeyString, vault } = await withoutTraces(async () =>
+      encryptor.decryptWithDetail(password, text),
     );
     const key = await VaultKey.import(encryptor, exportedKeyString, fields);
     const renew = async (): Promise<VaultKey> => key.strengthen(password);

@@ -1,5 +1,5 @@
 import { KeyringError } from '@keyward/keyring-api';
-import { withoutCause } from '@keyward/keyring-api/internal';
+import { withoutCause, withoutTraces } from '@keyward/keyring-api/internal';
 import type { Json } from '@metamask/utils';
 
 import { iterationsOf } from './encryptor.js';
@@ -37,7 +37,7 @@ export class VaultKey {
     exported: string,
     fields: Partial<Derivation>,
   ): Promise<VaultKey> {
-    const key = await encryptor.importKey(exported);
+    const key = await withoutTraces(async () => encryptor.importKey(exported));
     return new VaultKey(encryptor, key, exported, fields);
   }
 
@@ -60,15 +60,18 @@ export class VaultKey {
     password: string,
   ): Promise<VaultKey> {
     const key = await VaultKey.#at(encryptor, password);
+    const encryptWithDetail = encryptor.encryptWithDetail?.bind(encryptor);
     if (
-      !encryptor.encryptWithDetail ||
+      !encryptWithDetail ||
       encryptor.isVaultUpdated?.(await key.seal([], 1)) !== false
     ) {
       return key;
     }
     // browser-passworder, used bare, derives at 10,000 iterations unless it is
     // asked this way.
-    const sample = await encryptor.encryptWithDetail(password, []);
+    const sample = await withoutTraces(async () =>
+      encryptWithDetail(password, []),
+    );
     const other = await VaultKey.import(
       encryptor,
       sample.exportedKeyString,
@@ -83,13 +86,10 @@ export class VaultKey {
     keyMetadata?: unknown,
   ): Promise<VaultKey> {
     const salt = encryptor.generateSalt();
-    const key = await encryptor.keyFromPassword(
-      password,
-      salt,
-      true,
-      keyMetadata,
+    const key = await withoutTraces(async () =>
+      encryptor.keyFromPassword(password, salt, true, keyMetadata),
     );
-    const exported = await encryptor.exportKey(key);
+    const exported = await withoutTraces(async () => encryptor.exportKey(key));
     // Only the encryptor knows which cost it chose, and it says so when it encrypts.
     const sample = await encryptor.encryptWithKey(key, []);
     return new VaultKey(encryptor, key, exported, { ...sample, salt });
@@ -120,14 +120,18 @@ export class VaultKey {
   }
 
   async decrypt(fields: object): Promise<unknown> {
-    return this.#encryptor.decryptWithKey(this.#key, fields);
+    return withoutTraces(async () =>
+      this.#encryptor.decryptWithKey(this.#key, fields),
+    );
   }
 
   /** Encrypts records into a format 1 vault. */
   async seal(records: Json[], revision: number): Promise<string> {
     const fields = await encrypting(async () => {
       try {
-        return await this.#encryptor.encryptWithKey(this.#key, records);
+        return await withoutTraces(async () =>
+          this.#encryptor.encryptWithKey(this.#key, records),
+        );
       } catch (error) {
         assertWritable(records);
         throw error;

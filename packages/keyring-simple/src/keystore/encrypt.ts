@@ -2,6 +2,7 @@ import {
   invalidInput,
   readString,
   toUuid,
+  withoutLastMatch,
 } from '@keyward/keyring-api/internal';
 import { ctr } from '@noble/ciphers/aes.js';
 import {
@@ -29,7 +30,7 @@ export async function encryptKeystore(
   password: unknown,
   step: Step,
 ): Promise<string> {
-  const secret = readNewPassword(password);
+  const secret = withoutLastMatch(() => readNewPassword(password));
   const salt = random(32);
   const iv = random(16);
   const kdf = { name: 'scrypt', salt, ...COST } as const;
