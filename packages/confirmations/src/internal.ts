@@ -2,3 +2,4 @@
 export { copyData } from './arguments.js';
 export { readAlerts } from './content.js';
 export { alert } from './nodes.js';
+export { revealedLength } from './hidden-characters.js';

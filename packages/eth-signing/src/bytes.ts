@@ -1,6 +1,13 @@
-import { invalidInput, isBytes } from '@keyward/keyring-api/internal';
+import {
+  decodeText,
+  invalidInput,
+  isBytes,
+} from '@keyward/keyring-api/internal';
 import type { Hex } from '@metamask/utils';
 import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
+
+const PERCENT = 0x25;
+const DIGITS = '0123456789abcdef';
 
 /** Any number of digits, so possibly not whole bytes. */
 export function isHex(value: unknown): value is Hex {
@@ -36,4 +43,27 @@ export function readHex(value: unknown, field: string, size?: number): Hex {
     throw invalidInput(`\`${field}\` must be ${size} bytes, not ${length}.`);
   }
   return `0x${hex.slice(2).toLowerCase()}`;
+}
+
+/** Exactly the text that the bytes encode, or undefined if they are not UTF-8. */
+export function decodeUtf8(bytes: Uint8Array): string | undefined {
+  const escaped = new Uint8Array(bytes.length * 3);
+  let end = 0;
+  for (const byte of bytes) {
+    if (byte > 0 && byte < 0x80 && byte !== PERCENT) {
+      escaped[end] = byte;
+      end += 1;
+    } else {
+      escaped[end] = PERCENT;
+      escaped[end + 1] = DIGITS.charCodeAt(byte >> 4);
+      escaped[end + 2] = DIGITS.charCodeAt(byte & 15);
+      end += 3;
+    }
+  }
+  try {
+    // `decodeText` gets only ASCII, or it would drop a byte-order mark and guess at UTF-16.
+    return decodeURIComponent(decodeText(escaped.subarray(0, end), 'data'));
+  } catch {
+    return undefined;
+  }
 }

@@ -13,22 +13,23 @@ import {
 import type { Hex } from '@metamask/utils';
 import { bytesToHex } from '@noble/hashes/utils.js';
 
-import { fromHex, isHex, readHex } from './bytes.js';
+import { decodeUtf8, fromHex, isHex, readHex } from './bytes.js';
 import { readJson } from './fields.js';
 import { RequestKind } from './parsed-request.js';
 import type { EncryptionRequest } from './parsed-request.js';
 
 const VERSION = 'x25519-xsalsa20-poly1305';
 
+/** An encrypted message has four values. This leaves room for a sender's own. */
+const MAX_JSON_VALUES = 20_000;
+
 /** Takes what `encrypt` gave: the object, its JSON, or the hex of its JSON. */
 export function parseDecryption(
   data: unknown,
   address: Hex,
 ): EncryptionRequest {
-  const text = isHex(data)
-    ? decodeText(fromHex(readHex(data, 'data')), 'data')
-    : data;
-  const envelope = readJson(text, 'data');
+  const text = isHex(data) ? textOf(fromHex(readHex(data, 'data'))) : data;
+  const envelope = readJson(text, 'data', MAX_JSON_VALUES);
   if (!isRecord(envelope) || own(envelope, 'version') !== VERSION) {
     throw invalidInput(
       `\`data\` must be an encrypted message whose \`version\` is ${VERSION}.`,
@@ -74,6 +75,11 @@ async function publicKeyOf(privateKey: string): Promise<string> {
       'EIP-1024 needs a global `Buffer` and WebCrypto with X25519, and this platform lacks one. Import `keyward/polyfills` first, or update the platform.',
     );
   }
+}
+
+/** Only UTF-16 holds zero bytes. On UTF-8, `decodeText` takes many times the memory. */
+function textOf(bytes: Uint8Array): string | undefined {
+  return bytes.includes(0) ? decodeText(bytes, 'data') : decodeUtf8(bytes);
 }
 
 function readBase64(

@@ -5,7 +5,7 @@ import {
   own,
 } from '@keyward/keyring-api/internal';
 
-import { assertTextDepth, limitExceeded } from './limits.js';
+import { assertTextDepth, assertTextValues, limitExceeded } from './limits.js';
 
 /** The RLP encoder spreads a list into arguments, and engines bound those. */
 const MAX_LIST_ITEMS = 50_000;
@@ -65,11 +65,16 @@ export function readList<Item>(
 }
 
 /** Parses text as JSON, and passes anything else through. */
-export function readJson(value: unknown, field: string): unknown {
+export function readJson(
+  value: unknown,
+  field: string,
+  maxValues: number,
+): unknown {
   if (typeof value !== 'string') {
     return value;
   }
   assertTextDepth(value);
+  assertTextValues(value, maxValues);
   try {
     return JSON.parse(value.trim());
   } catch {

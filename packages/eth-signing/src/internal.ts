@@ -1,6 +1,6 @@
 // Shared between Keyward's own packages. Not public API.
 export { addressOf, readAddress, toChecksumAddress } from './address.js';
-export { toHex } from './bytes.js';
+export { decodeUtf8, toHex } from './bytes.js';
 export {
   CURVE_ORDER,
   fromRecoverable,
@@ -21,3 +21,10 @@ export { buildVerifiedResult } from './result.js';
 export type { OutsideSignature } from './result.js';
 export { toRpcForm } from './rpc-form.js';
 export { assertTextDepth } from './limits.js';
+export { forEachOutsideStrings } from './json-text.js';
+export { parseTypedDataV1 } from './typed-data-v1.js';
+export { parseTypedData } from './typed-data.js';
+export { readAtom } from './typed-values.js';
+export type { Atom, TypedDataRules } from './typed-values.js';
+export { atomAsMetaMask } from './typed-metamask.js';
+export { readJson } from './fields.js';

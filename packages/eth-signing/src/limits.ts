@@ -2,6 +2,8 @@ import { KeyringError } from '@keyward/keyring-api';
 import { isBytes, isList } from '@keyward/keyring-api/internal';
 import { utf8ToBytes } from '@noble/hashes/utils.js';
 
+import { forEachOutsideStrings } from './json-text.js';
+
 export const MAX_REQUEST_BYTES = 16 * 1024 * 1024;
 
 export const MAX_DEPTH = 64;
@@ -54,10 +56,15 @@ export function assertRequestSize(params: unknown): void {
       throw tooLarge();
     }
     let size = 1;
-    for (const member of isList(value) ? value : Object.entries(value).flat()) {
-      size += measure(member, depth) + 1;
-      if (size > MAX_REQUEST_BYTES) {
-        throw tooLarge();
+    const lists = isList(value)
+      ? [value]
+      : [Object.keys(value), Object.values(value)];
+    for (const list of lists) {
+      for (const member of list) {
+        size += measure(member, depth) + 1;
+        if (size > MAX_REQUEST_BYTES) {
+          throw tooLarge();
+        }
       }
     }
     return size;
@@ -69,14 +76,8 @@ export function assertRequestSize(params: unknown): void {
 /** As the depth check above, for JSON text: parsing millions of levels takes seconds. */
 export function assertTextDepth(json: string): void {
   let depth = 0;
-  let isInString = false;
-  for (let at = 0; at < json.length; at++) {
-    const character = json[at];
-    if (character === '"') {
-      isInString = !isInString;
-    } else if (isInString) {
-      at += character === '\\' ? 1 : 0;
-    } else if (character === ']' || character === '}') {
+  forEachOutsideStrings(json, (character) => {
+    if (character === ']' || character === '}') {
       depth -= 1;
     } else if (character === '[' || character === '{') {
       depth += 1;
@@ -84,7 +85,35 @@ export function assertTextDepth(json: string): void {
         throw tooDeep();
       }
     }
+  });
+}
+
+/** Counts the values in JSON text without parsing it. Parsed, each `{}` takes some 60 bytes. */
+export function assertTextValues(json: string, maxValues: number): void {
+  let count = 1;
+  let opened = -1;
+  forEachOutsideStrings(json, (character, index) => {
+    // A container adds one value for its first member, and a comma for each further one.
+    if (character === '[' || character === '{') {
+      count += 1;
+      opened = index;
+    } else if (character === ',') {
+      count += 1;
+    } else if (
+      (character === ']' || character === '}') &&
+      opened === index - 1
+    ) {
+      count -= 1;
+    }
+  });
+  if (count > maxValues) {
+    throw tooManyValues(maxValues);
   }
+}
+
+export function tooManyValues(maxValues: number): KeyringError {
+  const limit = String(maxValues).replace(/\B(?=(?:\d{3})+$)/gu, ',');
+  return limitExceeded(`The request has over ${limit} values. Send fewer.`);
 }
 
 function textSize(text: string): number {

@@ -14,7 +14,8 @@ import { RequestKind } from './parsed-request.js';
 import type { TypedDataV1Request, TypedField } from './parsed-request.js';
 import { readTypedField } from './typed-schema.js';
 import { readArray } from './typed-struct.js';
-import { isAtomicType, readAtom, splitArrayType } from './typed-values.js';
+import { isAtomicType, splitArrayType, STRICT_RULES } from './typed-values.js';
+import type { TypedDataRules } from './typed-values.js';
 
 // eth-sig-util copies all that it has encoded for each further value.
 const MAX_VALUES = 1024;
@@ -24,8 +25,9 @@ const MAX_CHARACTERS = 1024 * 1024;
 export function parseTypedDataV1(
   value: unknown,
   address: Hex,
+  rules = STRICT_RULES,
 ): TypedDataV1Request {
-  const data = readJson(value, 'data');
+  const data = readJson(value, 'data', rules.maxValues);
   if (!isList(data) || data.length === 0) {
     throw invalidInput(
       '`data` must be a list of one or more { name, type, value }. For EIP-712 data, use eth_signTypedData_v4.',
@@ -38,15 +40,21 @@ export function parseTypedDataV1(
       '`data` has over 1,024 values. Use eth_signTypedData_v4.',
     );
   }
-  const fields = readList(data, 'data', readField);
-  if (JSON.stringify(fields).length > MAX_CHARACTERS) {
+  const fields = readList(data, 'data', (item, path) =>
+    readField(item, path, rules),
+  );
+  if (isTooLong(fields)) {
     throw limitExceeded('`data` is over 1 MiB. Use eth_signTypedData_v4.');
   }
   const digest = fromHex(typedSignatureHash(fields));
   return { kind: RequestKind.TypedDataV1, address, digest, fields };
 }
 
-function readField(item: unknown, path: string): TypedField & { value: Json } {
+function readField(
+  item: unknown,
+  path: string,
+  { readAtom }: TypedDataRules,
+): TypedField & { value: Json } {
   const { name, type } = readTypedField(item, path);
   const array = splitArrayType(type);
   if (!isAtomicType(array?.itemType ?? type)) {
@@ -62,6 +70,20 @@ function readField(item: unknown, path: string): TypedField & { value: Json } {
       )
     : readAtom(type, given, field);
   return { name, type, value };
+}
+
+/** Escapes make JSON up to six times as long, so it is written only if the text alone fits. */
+function isTooLong(fields: TypedDataV1Request['fields']): boolean {
+  const characters = fields
+    .flatMap(({ name, value }) => [name, value].flat())
+    .reduce<number>(
+      (sum, part) => sum + (typeof part === 'string' ? part.length : 0),
+      0,
+    );
+  return (
+    characters > MAX_CHARACTERS ||
+    JSON.stringify(fields).length > MAX_CHARACTERS
+  );
 }
 
 function countValues(item: unknown): number {

@@ -6,8 +6,10 @@ import { concatBytes } from '@noble/hashes/utils.js';
 import { readFields, readJson } from './fields.js';
 import { RequestKind } from './parsed-request.js';
 import type { TypedDataRequest, TypedField } from './parsed-request.js';
+import { structHasher } from './typed-hash.js';
 import { readSchema } from './typed-schema.js';
 import { StructReader } from './typed-struct.js';
+import { STRICT_RULES } from './typed-values.js';
 
 const DOMAIN = 'EIP712Domain';
 
@@ -24,8 +26,9 @@ export function parseTypedData(
   value: unknown,
   address: Hex,
   version: TypedDataRequest['version'],
+  rules = STRICT_RULES,
 ): TypedDataRequest {
-  const data = readJson(value, 'data');
+  const data = readJson(value, 'data', rules.maxValues);
   const types = isRecord(data) ? own(data, 'types') : undefined;
   if (!isRecord(data) || !isRecord(types)) {
     throw invalidInput(
@@ -48,15 +51,16 @@ export function parseTypedData(
     ...domainSchema,
     ...readSchema(primaryType, definitionOf),
   ]);
-  const reader = new StructReader(schema, version);
+  const reader = new StructReader(schema, version, rules);
   const domain = reader.read(DOMAIN, givenDomain, 'domain');
   const message =
     primaryType === DOMAIN
       ? undefined
       : reader.read(primaryType, own(data, 'message'), 'message');
 
-  const domainHash = domain.word();
-  const messageHash = message?.word();
+  const hashStruct = structHasher(schema);
+  const domainHash = hashStruct(DOMAIN, domain);
+  const messageHash = message && hashStruct(primaryType, message);
   const hashes = messageHash ? [domainHash, messageHash] : [domainHash];
   return {
     kind: RequestKind.TypedData,
@@ -66,8 +70,8 @@ export function parseTypedData(
     typedData: {
       types: Object.fromEntries(schema),
       primaryType,
-      domain: domain.json(),
-      message: message?.json() ?? {},
+      domain,
+      message: message ?? {},
     },
     domainHash,
     messageHash,

@@ -2,10 +2,24 @@ import { invalidInput, readString } from '@keyward/keyring-api/internal';
 import { utf8ToBytes } from '@noble/hashes/utils.js';
 
 import { readAnyCaseAddress } from './address.js';
-import { readHex, toHex } from './bytes.js';
+import { decodeUtf8, readHex, toHex } from './bytes.js';
 import { readInt, readUint } from './integers.js';
 
 export type Atom = string | number | boolean;
+
+/** How typed data is read. Keyrings use `STRICT_RULES`; the provider brings its own. */
+export type TypedDataRules = {
+  /** Returns what `readAtom` would for some value of the type, or throws. */
+  readAtom: (type: string, value: unknown, field: string) => Atom;
+  /** The most values that the JSON text, or the data once read, may hold. */
+  maxValues: number;
+};
+
+export const STRICT_RULES: TypedDataRules = {
+  readAtom,
+  // Enough for 16 MiB of encoded values, and their types.
+  maxValues: 600_000,
+};
 
 /** Whether a type is one of Solidity's, as opposed to a struct or an array. */
 export function isAtomicType(type: string): boolean {
@@ -81,5 +95,7 @@ function isText(value: unknown): value is string {
 
 /** UTF-8 has no half of a surrogate pair, so U+FFFD is what gets hashed. */
 function wellFormed(text: string): string {
-  return text.replace(/[\ud800-\udfff]/gu, '\ufffd');
+  return /[\ud800-\udfff]/u.test(text)
+    ? readString(decodeUtf8(utf8ToBytes(text)), 'text')
+    : text;
 }

@@ -18,7 +18,7 @@ export function signInAlerts(
   origin: string,
   account: string,
 ): Alert[] {
-  const words = withoutHidden(message).replace(/ {2,}/gu, ' ');
+  const words = withoutHidden(message);
   const asker = readSite(origin);
   const alerts = new Map<string, Alert>();
   for (const { index, 1: signer } of words.matchAll(HEADER)) {

@@ -1,4 +1,4 @@
-import { RequestKind } from '@keyward/eth-signing/internal';
+import { decodeUtf8, RequestKind } from '@keyward/eth-signing/internal';
 import { decodeText } from '@keyward/keyring-api/internal';
 import { bytesToHex } from '@noble/hashes/utils.js';
 
@@ -6,9 +6,6 @@ import { signInAlerts } from '../alerts/sign-in.js';
 import { alert, code, text } from '../nodes.js';
 import type { Template } from '../template.js';
 import { signingTemplate } from './signing.js';
-
-const PERCENT = 0x25;
-const DIGITS = '0123456789abcdef';
 
 export function messageTemplate(): Template {
   const decoded = new WeakMap<Uint8Array, string | undefined>();
@@ -77,28 +74,6 @@ export function decryptionTemplate(): Template {
       code('Encrypted message', parsed.encrypted.ciphertext),
     ],
   });
-}
-
-/** `decodeText` gets only ASCII, or it would drop a byte-order mark and guess at UTF-16. */
-function decodeUtf8(bytes: Uint8Array): string | undefined {
-  const escaped = new Uint8Array(bytes.length * 3);
-  let end = 0;
-  for (const byte of bytes) {
-    if (isAscii(byte) && byte !== PERCENT) {
-      escaped[end] = byte;
-      end += 1;
-    } else {
-      escaped[end] = PERCENT;
-      escaped[end + 1] = DIGITS.charCodeAt(byte >> 4);
-      escaped[end + 2] = DIGITS.charCodeAt(byte & 15);
-      end += 3;
-    }
-  }
-  try {
-    return decodeURIComponent(decodeText(escaped.subarray(0, end), 'message'));
-  } catch {
-    return undefined;
-  }
 }
 
 function isAscii(byte: number): boolean {
