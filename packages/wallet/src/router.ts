@@ -1,4 +1,3 @@
-import { copyData } from '@keyward/confirmations/internal';
 import { isKeyringError, isRecord } from '@keyward/keyring-api/internal';
 import type { Json } from '@metamask/utils';
 
@@ -6,12 +5,24 @@ import {
   Code,
   disconnected,
   InternalFailure,
+  invalidParams,
   locked,
   mayBeSent,
   ProviderError,
   toProviderError,
+  unauthorized,
   unknownMethod,
 } from './errors.js';
+import { copyParams } from './methods/copy-params.js';
+import { needsAccount } from './methods/signing.js';
+import {
+  AS_JSON,
+  fits,
+  FOR_PLUGINS,
+  SHOWABLE,
+  tooLarge,
+} from './methods/size.js';
+import type { SizeLimit } from './methods/size.js';
 import { chainOf } from './parts.js';
 import type { Method, Parts } from './parts.js';
 import { lookUp } from './plugin.js';
@@ -67,6 +78,7 @@ export class Router {
     this.#pending.add(pending);
     try {
       const run = this.#methods.get(method) ?? this.#pluginMethod(method);
+      this.#assertSize(origin, method, params);
       return await lifetime.race(
         run({
           origin,
@@ -150,6 +162,33 @@ export class Router {
     }
   }
 
+  /** Runs before every method, so that none parses or copies more than the limit. */
+  #assertSize(origin: string, method: string, params: unknown): void {
+    const { permissions } = this.#parts;
+    const limit = this.#sizeLimit(origin, method);
+    try {
+      if (fits(params, limit)) {
+        return;
+      }
+    } catch {
+      // A getter threw.
+      throw invalidParams('`params` could not be read. Pass plain data.');
+    }
+    // A smaller request would not help a site that has no account.
+    throw needsAccount(method) && permissions.granted(origin).length === 0
+      ? unauthorized()
+      : tooLarge(limit);
+  }
+
+  #sizeLimit(origin: string, method: string): SizeLimit {
+    if (needsAccount(method)) {
+      return SHOWABLE;
+    }
+    // A plug-in checks its own permissions only after it has been given a copy.
+    const hasPermission = this.#parts.sites.get(origin).permissions.length > 0;
+    return hasPermission && !this.#methods.has(method) ? FOR_PLUGINS : AS_JSON;
+  }
+
   #pluginMethod(name: string): Method {
     const { plugin, lifetime } = this.#parts;
     const handler = lookUp(plugin?.methods, name);
@@ -157,7 +196,7 @@ export class Router {
       throw unknownMethod(name);
     }
     return async ({ origin, method, params: given, signal }) => {
-      const { params } = copyData({ params: given }, 'params');
+      const params = copyParams(given);
       const result = handler({ origin, method, params, signal });
       return (await lifetime.race(result, signal)) ?? null;
     };

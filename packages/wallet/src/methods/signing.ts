@@ -1,8 +1,6 @@
 import { ConfirmationType } from '@keyward/confirmations';
 import type { Alert } from '@keyward/confirmations';
-import { alert } from '@keyward/confirmations/internal';
-import { parseRequest, RequestKind } from '@keyward/eth-signing/internal';
-import type { ParsedRequest } from '@keyward/eth-signing/internal';
+import { RequestKind } from '@keyward/eth-signing/internal';
 import {
   isEthereumAddress,
   isRecord,
@@ -14,11 +12,11 @@ import { ask } from '../ask.js';
 import { Code, invalidParams, ProviderError, unauthorized } from '../errors.js';
 import { chainOf } from '../parts.js';
 import type { Call, Method, Parts } from '../parts.js';
-import { usualRequest } from './dapp-forms.js';
+import { parseDappRequest, usualOrder } from './dapp-forms.js';
 import { normalForm } from './normal-form.js';
 import type { NormalForm } from './normal-form.js';
 import { paramList } from './params.js';
-import { assertShowable } from './size.js';
+import { assertShowable, assertShowableMessage } from './size.js';
 
 /** What these sign can give away a whole account, so dapps get them only if the app says so. */
 export const UNSAFE_METHODS = [
@@ -42,6 +40,16 @@ const SIGNER_SECOND = [
   'eth_decrypt',
   'eth_signEip7702Authorization',
 ];
+
+/** Whether the method is only for a site that has been granted an account. */
+export function needsAccount(method: string): boolean {
+  return [
+    ...SIGNER_FIRST,
+    ...SIGNER_SECOND,
+    'eth_sendTransaction',
+    'eth_signTransaction',
+  ].includes(method);
+}
 
 /** One request, as it is both shown and signed. */
 export type Signing = NormalForm & { account: string; method: string };
@@ -157,38 +165,23 @@ export async function sign(
 }
 
 async function confirmAndSign(parts: Parts, call: Call): Promise<Json> {
-  const { method, params } = usualRequest(call.method, paramList(call));
+  const { method, params } = usualOrder(call.method, paramList(call));
   const index = SIGNER_FIRST.includes(method) ? 0 : 1;
   const signer =
     method === 'eth_signEip7702Authorization'
       ? authorizer(parts, call, params)
       : params[index];
   const account = readSigner(parts, call, signer, `params[${index}]`);
-  assertShowable(params);
-  const parsed = parseRequest({ method, params }, account);
+  const { parsed, alerts } = parseDappRequest({ method, params }, account);
   const signing = { ...normalForm(parsed), account, method };
   // Types can make a few values stand for many.
   assertShowable(signing.params);
-  const alerts = unboundAlerts(params[1], parsed);
+  if (parsed.kind === RequestKind.Message) {
+    assertShowableMessage(parsed.message);
+  }
   await call.needUser();
   await confirm(parts, call, signing, alerts);
   return sign(parts, call, signing);
-}
-
-/** A template cannot tell this, as it gets only what is signed. */
-function unboundAlerts(data: unknown, parsed: ParsedRequest): Alert[] {
-  const { chainId = null } =
-    isRecord(data) && isRecord(data.domain) ? data.domain : {};
-  if (
-    parsed.kind !== RequestKind.TypedData ||
-    chainId === null ||
-    'chainId' in parsed.typedData.domain
-  ) {
-    return [];
-  }
-  const words =
-    'The site names a chain, but leaves it out of what is signed. The signature could be used on any chain.';
-  return [alert('chain-unbound', 'warning', words)];
 }
 
 /** An authorization need not name its signer, and then is for the origin's first account. */
