@@ -107,6 +107,40 @@ describe('AccountActivityService', () => {
     },
   );
 
+  describe('under a rate limit', () => {
+    const LIMIT = refusal('25/second request limit reached', -32007);
+
+    it('goes on from the first call of a batch that was turned away', async () => {
+      const sizes = node((calls) => [
+        200,
+        calls.map((call, at) =>
+          at < 4 ? reply(call) : { id: call.id, ...LIMIT },
+        ),
+      ]);
+      expect(await findUsed()).toEqual(USED);
+      expect(sizes).toEqual([10, 6, 2]);
+    });
+
+    it.each([
+      ['one error', () => ({ id: null, ...LIMIT })],
+      [
+        'an error for each call',
+        (calls) => calls.map(({ id }) => ({ id, ...LIMIT })),
+      ],
+      [
+        'errors that share an id',
+        (calls) => calls.map(() => ({ id: '1', ...LIMIT })),
+      ],
+    ])(
+      'retries a batch that got %s, and reports the limit',
+      async (_name, limited) => {
+        const sizes = node((calls) => [200, limited(calls)]);
+        await expect(findUsed()).rejects.toMatchObject(LIMIT.error);
+        expect(sizes).toEqual([10, 10, 10, 10]);
+      },
+    );
+  });
+
   it('fails when the node is down, without trying smaller batches', async () => {
     const sizes = node(() => [500, 'Oops']);
     await expect(findUsed()).rejects.toEqual(transportError('http-status'));

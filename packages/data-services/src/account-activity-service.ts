@@ -133,8 +133,8 @@ async function readAll(
     const answers =
       first && batch.length === 1
         ? [await endpoint.read(first, { signal })]
-        : await endpoint.readBatch(batch, signal);
-    if (answers) {
+        : await endpoint.readBatch(batch, { signal });
+    if (answers.length > 0) {
       answers.forEach((answer) => results.push(answer));
     } else {
       size = Math.floor(batch.length / 2);

@@ -1,10 +1,16 @@
-import { isRecord } from '@keyward/keyring-api/internal';
+import { isList, isRecord } from '@keyward/keyring-api/internal';
 import type { Hex, Json } from '@metamask/utils';
 
 import type { Endpoint } from './endpoint.js';
-import { invalidResponse, RpcError, TransportError } from './errors.js';
+import {
+  invalidResponse,
+  isNodeFailure,
+  RpcError,
+  TransportError,
+} from './errors.js';
 import type { RpcCall, RpcRequest } from './json-rpc.js';
-import { classifyNodeError, NodeErrorKind } from './node-errors.js';
+import { classifyNodeError } from './node-errors/classify.js';
+import { NodeErrorKind } from './node-errors/kind.js';
 import type { RequestOptions } from './policy.js';
 import {
   isBlobTransaction,
@@ -22,6 +28,8 @@ export type BroadcastResult =
   | { outcome: 'refused'; hash: Hex; kind: NodeErrorKind; error: unknown }
   | { outcome: 'uncertain'; hash: Hex; error: unknown };
 
+type LookUpResult = 'held' | 'absent' | 'unanswered';
+
 /** Faults in the bytes themselves, for which any node refuses any copy. */
 const MALFORMED = [
   NodeErrorKind.Invalid,
@@ -29,13 +37,6 @@ const MALFORMED = [
   NodeErrorKind.UnsupportedType,
   NodeErrorKind.GasTooLow,
 ];
-
-/**
- * Refusals that every node of a chain would give. The others depend on one
- * node's pool or settings, or are what a mined copy causes, so they say nothing
- * of a copy that may have reached another node behind the same URL.
- */
-const CHAIN_WIDE = [...MALFORMED, NodeErrorKind.InsufficientFunds];
 
 /** A refusal that `RpcService` has already looked up, so that nobody does so again. */
 class ConfirmedRefusal extends RpcError {}
@@ -53,18 +54,24 @@ export async function sendSignedTransaction(
     await call('eth_sendRawTransaction', raw);
     return { outcome: 'accepted', hash };
   } catch (error) {
-    const kind = classifyNodeError(error);
-    const wasTurnedAway =
-      error instanceof TransportError
-        ? !error.mayHaveArrived
-        : kind === NodeErrorKind.RateLimited;
-    if (wasTurnedAway || error instanceof ConfirmedRefusal) {
-      return { outcome: 'refused', hash, kind, error };
+    const isRefused =
+      error instanceof ConfirmedRefusal ||
+      (error instanceof TransportError && !error.mayHaveArrived);
+    if (isRefused) {
+      return {
+        outcome: 'refused',
+        hash,
+        kind: classifyNodeError(error),
+        error,
+      };
     }
+    const uncertain = { outcome: 'uncertain', hash, error } as const;
     // A gateway may have passed it on twice, and given the refusal of the repeat.
     return error instanceof RpcError
-      ? checkRefusal(call, hash, error, { isRepeat: false })
-      : { outcome: 'uncertain', hash, error };
+      ? checkRefusal(call, hash, error, { isRepeat: false }).catch(
+          () => uncertain,
+        )
+      : uncertain;
   }
 }
 
@@ -79,7 +86,7 @@ export async function requestBroadcast(
   request: RpcRequest,
   options: RequestOptions,
 ): Promise<Json> {
-  const [raw]: unknown[] = Array.isArray(request.params) ? request.params : [];
+  const [raw] = isList(request.params) ? request.params : [];
   const bytes = readTransactionBytes(
     raw,
     '`params[0]` of eth_sendRawTransaction',
@@ -134,26 +141,47 @@ async function checkRefusal(
   if (found === 'held') {
     return { outcome: 'accepted', hash };
   }
-  const isRefused =
-    found === 'unanswered'
-      ? MALFORMED.includes(kind)
-      : kind !== NodeErrorKind.Unknown &&
-        (!isRepeat || CHAIN_WIDE.includes(kind));
-  return isRefused
+  return isConclusive(kind, found, isRepeat)
     ? { outcome: 'refused', hash, kind, error }
     : { outcome: 'uncertain', hash, error };
 }
 
-/** Only a result of null means that the node has no such transaction. */
-async function lookUp(
-  call: RpcCall,
-  hash: Hex,
-): Promise<'held' | 'absent' | 'unanswered'> {
-  const found = await call('eth_getTransactionByHash', hash).catch(
-    () => undefined,
-  );
-  if (found === null) {
-    return 'absent';
+/** Whether a refusal proves that no node took a transaction which the look-up did not find. */
+function isConclusive(
+  kind: NodeErrorKind,
+  found: LookUpResult,
+  isRepeat: boolean,
+): boolean {
+  if (MALFORMED.includes(kind)) {
+    return true;
   }
-  return isRecord(found) ? 'held' : 'unanswered';
+  if (isRepeat) {
+    // The first attempt may have reached another node behind the same URL. Nodes
+    // agree on a balance, but their pools differ, and a mined copy uses the nonce.
+    return kind === NodeErrorKind.InsufficientFunds && found === 'absent';
+  }
+  if (
+    kind === NodeErrorKind.RateLimited ||
+    kind === NodeErrorKind.MethodNotFound
+  ) {
+    // No attempt got as far as a pool, and the look-up is apt to be turned away too.
+    return true;
+  }
+  return kind !== NodeErrorKind.Unknown && found === 'absent';
+}
+
+/** Only a result of null means that the node has no such transaction. */
+async function lookUp(call: RpcCall, hash: Hex): Promise<LookUpResult> {
+  try {
+    const found = await call('eth_getTransactionByHash', hash);
+    if (found === null) {
+      return 'absent';
+    }
+    return isRecord(found) ? 'held' : 'unanswered';
+  } catch (error) {
+    if (isNodeFailure(error)) {
+      return 'unanswered';
+    }
+    throw error;
+  }
 }

@@ -1,9 +1,10 @@
 import { isJsonObject, tryParseJson } from '@keyward/keyring-api/internal';
 import type { Json } from '@metamask/utils';
 
-import { invalidResponse, TransportError } from './errors.js';
+import { invalidResponse, RpcError, TransportError } from './errors.js';
 import type { Answer, RpcRequest } from './json-rpc.js';
-import { readAnswer, unwrap } from './json-rpc.js';
+import { readAnswer, readError, unwrap } from './json-rpc.js';
+import { isRateLimited } from './node-errors/classify.js';
 import type { Attempt, Policy, RequestOptions, RunOptions } from './policy.js';
 import { isBusyStatus } from './policy.js';
 import { redactor } from './rpc-url.js';
@@ -22,6 +23,8 @@ export type Fetch = (
   headers: { get(name: string): string | null };
   text(): Promise<string>;
 }>;
+
+type NumberedRequest = RpcRequest & { jsonrpc: string; id: number };
 
 type Reply = { status: number; body: Json | undefined };
 
@@ -49,54 +52,91 @@ export class Endpoint {
     return unwrap(await this.send(request, { ...options, isRepeatable: true }));
   }
 
+  /** The node's answer. `isRepeat` says that an earlier attempt may have reached the node. */
   async send(
     request: RpcRequest,
     options: RunOptions,
   ): Promise<Answer & { isRepeat: boolean }> {
-    const call = this.#number(request);
-    return this.#policy.run(async (attempt) => {
-      const { status, body } = await this.#post(call, attempt);
-      const answer = readAnswer(body, call.id, this.#redact);
-      // Some nodes give a JSON-RPC error, even a revert, with status 400 or 500.
-      if (!answer || (status >= 300 && 'result' in answer)) {
-        throw unusable(status);
+    const call = this.#withId(request);
+    let isRepeat = false;
+    try {
+      const result = await this.#policy.run(async (attempt) => {
+        ({ isRepeat } = attempt);
+        const { status, body } = await this.#post(call, attempt);
+        const answer = readAnswer(body, call.id, this.#redact);
+        // Some nodes give a JSON-RPC error, even a revert, with status 400 or 500.
+        if (!answer || (status >= 300 && 'result' in answer)) {
+          throw this.#findRateLimit(body) ?? unusableReply(status);
+        }
+        return unwrap(answer);
+      }, options);
+      return { result, isRepeat };
+    } catch (error) {
+      if (error instanceof RpcError) {
+        return { error, isRepeat };
       }
-      return { ...answer, isRepeat: attempt.isRepeat };
-    }, options);
+      throw error;
+    }
   }
 
-  /** The results in order, or undefined if the node will not answer such a batch whole. */
+  /**
+   * The results in order, or none if the node will not take a batch of this
+   * size. Providers count each call of a batch against their rate limit, so the
+   * results may stop short, at the first call that was turned away.
+   */
   async readBatch(
     requests: RpcRequest[],
-    signal?: AbortSignal,
-  ): Promise<Json[] | undefined> {
-    const calls = requests.map((request) => this.#number(request));
-    const { body, status } = await this.#policy.run(
+    options: RequestOptions,
+  ): Promise<Json[]> {
+    const calls = requests.map((request) => this.#withId(request));
+    return this.#policy.run(
       async (attempt) => {
-        const reply = await this.#post(calls, attempt);
-        if (reply.status >= 500 && reply.body === undefined) {
-          throw unusable(reply.status);
+        const { status, body } = await this.#post(calls, attempt);
+        if (status >= 500 && body === undefined) {
+          throw unusableReply(status);
         }
-        return reply;
+        const answers = this.#readLeadingAnswers(
+          calls,
+          status < 300 ? body : undefined,
+        );
+        const rateLimit = this.#findRateLimit(body);
+        if (rateLimit && answers.length === 0) {
+          throw rateLimit;
+        }
+        return rateLimit || answers.length === calls.length
+          ? answers.map(unwrap)
+          : [];
       },
-      { signal, isRepeatable: true },
+      { ...options, isRepeatable: true },
     );
-    if (status >= 300 || !Array.isArray(body) || body.length !== calls.length) {
-      return undefined;
-    }
-    const byId = new Map(
-      body.filter(isJsonObject).map((item) => [Number(item.id), item]),
-    );
-    const answers = calls.flatMap(
-      ({ id }) => readAnswer(byId.get(id), id, this.#redact) ?? [],
-    );
-    return answers.length === calls.length ? answers.map(unwrap) : undefined;
   }
 
-  #number({
-    method,
-    params = [],
-  }: RpcRequest): RpcRequest & { jsonrpc: string; id: number } {
+  /** The answers to a batch, up to the first that is missing or rate-limited. */
+  #readLeadingAnswers(
+    calls: NumberedRequest[],
+    body: Json | undefined,
+  ): Answer[] {
+    const items = Array.isArray(body) ? body.filter(isJsonObject) : [];
+    const byId = new Map(items.map((item) => [Number(item.id), item]));
+    const answers: Answer[] = [];
+    for (const { id } of calls) {
+      const answer = readAnswer(byId.get(id), id, this.#redact);
+      if (!answer || ('error' in answer && isRateLimited(answer.error))) {
+        break;
+      }
+      answers.push(answer);
+    }
+    return answers;
+  }
+
+  /** A rate limit anywhere in a reply. Limiters do not always echo the request's id. */
+  #findRateLimit(body: Json | undefined): RpcError | undefined {
+    return (Array.isArray(body) ? body : [body])
+      .map((item) => readError(item, this.#redact))
+      .find(isRateLimited);
+  }
+
+  #withId({ method, params = [] }: RpcRequest): NumberedRequest {
     this.#lastId += 1;
     return { jsonrpc: '2.0', id: this.#lastId, method, params };
   }
@@ -127,7 +167,7 @@ export class Endpoint {
       );
     }
     if (isBusyStatus(reply.status)) {
-      throw unusable(reply.status);
+      throw unusableReply(reply.status);
     }
     return reply;
   }
@@ -142,7 +182,7 @@ function retryAfter(header: string | null): number {
   return wait > 0 ? wait : 0;
 }
 
-function unusable(status: number): TransportError {
+function unusableReply(status: number): TransportError {
   if (status < 300) {
     return invalidResponse('is not a JSON-RPC response to the request');
   }

@@ -41,6 +41,11 @@ export class TransportError extends Error {
   }
 }
 
+/** Whether the node or the way to it failed, as opposed to a bad argument or an abort. */
+export function isNodeFailure(error: unknown): boolean {
+  return error instanceof RpcError || error instanceof TransportError;
+}
+
 export function invalidResponse(problem: string): TransportError {
   return new TransportError(
     'invalid-response',

@@ -104,6 +104,7 @@ describe('without one', () => {
     history([0, 0], [1, 2, 3]),
   ])('falls back to eth_gasPrice after %j', async (fields) => {
     answer('eth_feeHistory', fields);
+    answer('eth_getBlockByNumber', refusal('no such method', -32601));
     answer('eth_gasPrice', { result: gwei(20) });
     expect(await call('fetchFees')).toStrictEqual({
       isEip1559: false,

@@ -1,12 +1,9 @@
 // Shared between Keyward's own packages. Not public API.
 export { sendSignedTransaction } from './broadcast.js';
 export type { BroadcastResult } from './broadcast.js';
-export { fetchDataFee } from './data-fee.js';
+export { fetchDataFee } from './fees/data-fee.js';
 export type { RpcCall } from './json-rpc.js';
-export {
-  classifyNodeError,
-  isAlreadyKnown,
-  NodeErrorKind,
-} from './node-errors.js';
+export { classifyNodeError, isAlreadyKnown } from './node-errors/classify.js';
+export { NodeErrorKind } from './node-errors/kind.js';
 export { toHex, toQuantity } from './quantity.js';
 export { transactionHash } from './transaction-bytes.js';

@@ -58,10 +58,21 @@ export function readAnswer(
   if (error === null) {
     return isOurs && result !== undefined ? { result } : undefined;
   }
-  if (!isJsonObject(error) || !(isOurs || (body.id ?? null) === null)) {
+  const rpcError = readError(body, redact);
+  return rpcError && (isOurs || (body.id ?? null) === null)
+    ? { error: rpcError }
+    : undefined;
+}
+
+/** The error in a response, whichever request it answers. */
+export function readError(
+  body: Json | undefined,
+  redact: (text: string) => string,
+): RpcError | undefined {
+  if (!isJsonObject(body) || !isJsonObject(body.error)) {
     return undefined;
   }
-  const { code, message, data } = error;
+  const { code, message, data } = body.error;
   if (
     typeof code !== 'number' ||
     !Number.isInteger(code) ||
@@ -69,13 +80,11 @@ export function readAnswer(
   ) {
     return undefined;
   }
-  return {
-    error: new RpcError({
-      code,
-      message: redact(message),
-      data: data === undefined ? data : redactData(data, redact),
-    }),
-  };
+  return new RpcError({
+    code,
+    message: redact(message),
+    data: data === undefined ? data : redactData(data, redact),
+  });
 }
 
 // Hex is revert data, which must stay as it is.

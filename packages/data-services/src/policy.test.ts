@@ -39,9 +39,9 @@ function node(replies, options = {}) {
     },
     ...options,
   });
-  const start = async (chainId = 1, signal) =>
+  const start = async (chainId = 1, signal, background) =>
     service
-      .request(chainId, { method: 'eth_chainId' }, { signal })
+      .request(chainId, { method: 'eth_chainId' }, { signal, background })
       .catch((error) => error);
   const settle = async (...call) => {
     const outcome = start(...call);
@@ -90,6 +90,32 @@ describe('retries', () => {
     );
     expect(await settle()).toBe('0x1');
     expect(Math.floor(times[1] / 10) * 10).toBe(wait);
+  });
+});
+
+describe('a rate limit in a response with status 200', () => {
+  const error = { code: -32005, message: 'limit exceeded' };
+
+  it.each([{ error }, { error, id: null }, { error, id: 'other' }])(
+    'is retried: %j',
+    async (fields) => {
+      expect(await node([json(fields), ok]).settle()).toBe('0x1');
+    },
+  );
+
+  it("ends as the node's own error", async () => {
+    const { settle, times } = node([json({ error })]);
+    expect(await settle()).toMatchObject({ name: 'RpcError', ...error });
+    expect(times).toHaveLength(4);
+  });
+
+  it.each([
+    { code: 3, message: 'execution reverted: rate limit exceeded' },
+    { code: -32005, message: 'query returned more than 10000 results' },
+  ])('is not what %j is', async (other) => {
+    const { settle, times } = node([json({ error: other }), ok]);
+    expect(await settle()).toMatchObject(other);
+    expect(times).toHaveLength(1);
   });
 });
 
@@ -154,6 +180,54 @@ describe('the circuit breaker', () => {
     expect(times).toHaveLength(2);
     expect(await settle(2)).toBe('0x1');
     jest.advanceTimersByTime(30_000);
+    expect(await settle()).toBe('0x1');
+  });
+
+  describe('in an outage of nine seconds', () => {
+    const outage = async (request) =>
+      Date.now() - NOW < 9_000 ? status(503)() : ok(request);
+
+    /** Three requests a second, until the outage is just over. */
+    async function callThroughout(start, background) {
+      for (let second = 0; second < 9; second += 1) {
+        [1, 2, 3].forEach(() => start(1, undefined, background));
+        await jest.advanceTimersByTimeAsync(1_000);
+      }
+    }
+
+    it('stops polling, but not the user, whose success lets polling go on', async () => {
+      const { start, settle } = node([outage]);
+      await callThroughout(start, true);
+      expect(await start(1, undefined, true)).toEqual(
+        transportError('circuit-open'),
+      );
+      expect(await settle()).toBe('0x1');
+      expect(await settle(1, undefined, true)).toBe('0x1');
+    });
+
+    it('serves the user once it is over, even if their own requests failed', async () => {
+      const { start, settle, times } = node([outage], { retryDelay: 0 });
+      await callThroughout(start, false);
+      // Without a breaker, 27 requests would have made 108 attempts.
+      expect(times.length).toBeLessThan(60);
+      expect(await Promise.all([settle(), settle(), settle()])).toEqual([
+        '0x1',
+        '0x1',
+        '0x1',
+      ]);
+    });
+  });
+
+  it('stays open for a `circuitBreakDuration` that is given', async () => {
+    const { settle } = node([status(503), status(503), ok], {
+      ...options,
+      circuitBreakDuration: 5_000,
+    });
+    await settle();
+    await settle();
+    jest.advanceTimersByTime(4_900);
+    expect(await settle()).toEqual(transportError('circuit-open'));
+    jest.advanceTimersByTime(100);
     expect(await settle()).toBe('0x1');
   });
 

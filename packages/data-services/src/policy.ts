@@ -20,6 +20,7 @@ import {
 } from 'cockatiel';
 
 import { TransportError } from './errors.js';
+import { isRateLimited } from './node-errors/classify.js';
 
 /** Times are in milliseconds. */
 export type PolicyOptions = {
@@ -117,7 +118,15 @@ export function readPolicy(
   };
 }
 
-/** One endpoint's circuit breaker, around retries, around a timeout. */
+/**
+ * One endpoint's circuit breakers, around retries, around a timeout.
+ *
+ * Polling has a breaker of its own, which spares a failing node for long. The
+ * breaker for requests that someone waits for opens only for a moment. After
+ * that it lets one request through as a trial, and the others wait for its
+ * result, so a node that is back is used at once and one that is down is not
+ * flooded.
+ */
 export class Policy {
   readonly #settings: Settings;
 
@@ -125,7 +134,7 @@ export class Policy {
 
   #backgroundBreaker: CircuitBreakerPolicy;
 
-  // Never ended: it turns a signal into the `aborted` error, at once.
+  // This lifetime never ends. It only turns a signal into the `aborted` error.
   readonly #lifetime = new Lifetime('');
 
   constructor(settings: Settings) {
@@ -134,6 +143,7 @@ export class Policy {
     this.#backgroundBreaker = this.#createBreaker(
       settings.backgroundBreakDuration,
     );
+    // Once the node has answered anyone, polling need not wait out its break.
     this.#breaker.onSuccess(() => {
       if (this.#backgroundBreaker.state !== CircuitState.Closed) {
         this.#backgroundBreaker = this.#createBreaker(
@@ -168,7 +178,7 @@ export class Policy {
   }
 
   #createBreaker(halfOpenAfter: number): CircuitBreakerPolicy {
-    return circuitBreaker(handleWhen(isPassing), {
+    return circuitBreaker(handleWhen(isTransient), {
       halfOpenAfter,
       breaker: new ConsecutiveBreaker(this.#settings.maxConsecutiveFailures),
     });
@@ -191,7 +201,7 @@ export class Policy {
     };
     const retries = retry(
       handleWhen(
-        (error) => isPassing(error) && (isRepeatable || !mayHaveArrived),
+        (error) => isTransient(error) && (isRepeatable || !mayHaveArrived),
       ),
       {
         maxAttempts: maxRetries,
@@ -264,9 +274,9 @@ export function isBusyStatus(status: number): boolean {
 }
 
 /** Whether the same request might succeed later. */
-function isPassing(error: unknown): boolean {
+function isTransient(error: unknown): boolean {
   if (!(error instanceof TransportError)) {
-    return false;
+    return isRateLimited(error);
   }
   const { status } = error;
   return status === undefined || status >= 500 || isBusyStatus(status);

@@ -103,6 +103,7 @@ describe('RpcService:request', () => {
     [[1, { ...BLOCK, params: [1n] }], /params/u],
     [[1, { ...BLOCK, params: 'x' }], /params/u],
     [[1, BLOCK, { signal: true }], /signal/u],
+    [[1, BLOCK, { background: 'yes' }], /background/u],
     [
       [1, { method: 'eth_sendRawTransaction', params: ['0x123'] }],
       /params\[0\]/u,

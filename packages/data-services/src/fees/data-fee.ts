@@ -1,9 +1,10 @@
 import { bytesToHex, concatBytes } from '@noble/hashes/utils.js';
 
-import type { RpcCall } from './json-rpc.js';
-import { classifyNodeError, NodeErrorKind } from './node-errors.js';
-import { decodeQuantity } from './quantity.js';
-import { gasLimitOf, readTransactionBytes } from './transaction-bytes.js';
+import type { RpcCall } from '../json-rpc.js';
+import { classifyNodeError } from '../node-errors/classify.js';
+import { NodeErrorKind } from '../node-errors/kind.js';
+import { decodeQuantity } from '../quantity.js';
+import { gasLimitOf, readTransactionBytes } from '../transaction-bytes.js';
 
 // Both are predeploys: on any other chain, their addresses have no code.
 const OP_STACK_ORACLE = '0x420000000000000000000000000000000000000F';
