@@ -25,8 +25,8 @@ export type KeyringErrorCode =
   | 'wrong-device';
 
 /**
- * Every failure in Keyward. Branch on `code`. The message names the cause and
- * the remedy; neither it nor `cause` may hold a secret.
+ * The error for every failure in Keyward. Branch on its `code`. The message names
+ * the cause and the remedy, and neither it nor `cause` may hold a secret.
  */
 export class KeyringError extends Error {
   override readonly name = 'KeyringError';
@@ -44,7 +44,11 @@ export class KeyringError extends Error {
   }
 }
 
-/** By name, not class: an app may load `keyward` beside an `@keyward/*` package. */
+/**
+ * Recognises the error by its name and not its class, because an app may load
+ * both `keyward` and an `@keyward/*` package, each with its own copy of the
+ * class.
+ */
 export function isKeyringError(error: unknown): error is KeyringError {
   return (
     typeof error === 'object' &&
@@ -59,7 +63,10 @@ export function invalidInput(message: string): KeyringError {
   return new KeyringError('invalid-input', message);
 }
 
-/** Passes a `KeyringError` through, and wraps anything else as its `cause`. */
+/**
+ * Returns a `KeyringError` unchanged, and wraps anything else as the `cause` of a
+ * new one.
+ */
 export function toKeyringError(
   error: unknown,
   code: KeyringErrorCode,
@@ -70,7 +77,10 @@ export function toKeyringError(
     : new KeyringError(code, message, { cause: error });
 }
 
-/** As `toKeyringError`, for code that was handed secrets: its errors may quote them. */
+/**
+ * Works like `toKeyringError`, but drops the original error. Use it around code
+ * that was given a secret, since its errors may quote that secret.
+ */
 export function withoutCause(
   error: unknown,
   code: KeyringErrorCode,

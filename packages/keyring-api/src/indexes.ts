@@ -2,7 +2,10 @@ import { assertAccountLimit } from './accounts.js';
 import { invalidInput } from './errors.js';
 import { isList } from './input.js';
 
-/** Added to a BIP-32 step's number to harden it, and so one more than the highest index. */
+/**
+ * Adding this to a BIP-32 index hardens it. It is also one more than the highest
+ * index.
+ */
 export const HARDENED = 2 ** 31;
 
 export function isIndex(value: unknown): value is number {
@@ -20,7 +23,7 @@ export function readIndex(value: unknown, field: string): number {
       `\`${field}\` must be a whole number from 0 to 2^31 - 1.`,
     );
   }
-  // JSON would not keep -0.
+  // This turns -0 into 0, as saving it in JSON would.
   return Math.abs(value);
 }
 
@@ -29,7 +32,9 @@ export function readIndexes(value: unknown): number[] {
     throw invalidInput('`indexes` must be an array of account indexes.');
   }
   assertAccountLimit(value.length);
-  return Array.from(value, (index, at) => readIndex(index, `indexes[${at}]`));
+  return Array.from(value, (index, position) =>
+    readIndex(index, `indexes[${position}]`),
+  );
 }
 
 /** Reads a number of accounts. */
@@ -41,7 +46,10 @@ export function readCount(value: unknown, field: string): number {
   return value;
 }
 
-/** One step of a path. NaN for anything but digits and a final `'`. */
+/**
+ * Parses one step of a path, such as `44'`. Returns NaN unless it is an index
+ * with an optional `'` at the end.
+ */
 export function parseStep(step: string): number {
   const number = /^\d+'?$/u.test(step) ? Number.parseInt(step, 10) : NaN;
   return isIndex(number) ? number + (step.endsWith("'") ? HARDENED : 0) : NaN;
@@ -55,7 +63,10 @@ export function spellPath(steps: readonly number[]): string {
   return ['m', ...steps.map(spellStep)].join('/');
 }
 
-/** Turns `h`, and the quotes that editors put in, into the `'` of a hardened step. */
+/**
+ * Replaces `h`, and the curly quotes that editors put in, with the `'` that marks
+ * a hardened step.
+ */
 export function withPlainMarks(path: string): string {
   return path.replace(/[h\u2018\u2019\u2032]/giu, "'");
 }

@@ -14,16 +14,16 @@ export function hasMethods<Name extends string>(
   ...names: Name[]
 ): value is Record<Name, (...args: unknown[]) => unknown> {
   // Some libraries export a class with static methods.
-  const isHolder = isRecord(value) || typeof value === 'function';
+  const canHaveMethods = isRecord(value) || typeof value === 'function';
   return (
-    isHolder &&
+    canHaveMethods &&
     names.every((name) => typeof Reflect.get(value, name) === 'function')
   );
 }
 
 /**
  * Reads an options object. An unknown key is refused, because a misspelt
- * `mnemonic` or `passphrase` would otherwise make another wallet in silence.
+ * `mnemonic` or `passphrase` would otherwise silently create a different wallet.
  */
 export function readOptions<Key extends string>(
   value: unknown,
@@ -35,7 +35,8 @@ export function readOptions<Key extends string>(
   if (value === undefined) {
     return options;
   }
-  // A promise or a byte array has no telling keys, and must not pass for `{}`.
+  // A promise or an empty byte array has no keys to refuse, and must not be taken
+  // for `{}`.
   if (!isRecord(value) || toTag(value) !== '[object Object]') {
     throw invalidInput(expected);
   }

@@ -2,7 +2,10 @@ import type { Json } from '@metamask/utils';
 
 import { isRecord } from './input.js';
 
-/** Undefined for text that is not JSON. The error is dropped, as it quotes the text. */
+/**
+ * Returns undefined if the text is not JSON. The parser's error is dropped,
+ * because it quotes the text.
+ */
 export function tryParseJson(text: string): Json | undefined {
   try {
     const parse: (json: string) => Json = JSON.parse;
@@ -12,12 +15,15 @@ export function tryParseJson(text: string): Json | undefined {
   }
 }
 
-/** For a value that is known to be JSON. */
+/** Narrows a value to a JSON object. Use it only on a value that is known to be JSON. */
 export function isJsonObject(value: unknown): value is Record<string, Json> {
   return isRecord(value);
 }
 
-/** An own property only, so that `constructor` or a polluted prototype gives nothing. */
+/**
+ * Reads an own property only, so that `constructor` or a polluted prototype gives
+ * undefined.
+ */
 export function own<Value>(
   record: Readonly<Record<string, Value>>,
   key: string,

@@ -9,17 +9,18 @@ function aborted(): KeyringError {
 }
 
 /**
- * The span in which work may go on, such as one unlock. It is no AbortSignal
- * because React Native's carries no reason and Node's warns past ten listeners.
+ * A period during which work may run, such as the time from an unlock to the next
+ * lock. It is not an AbortSignal, because React Native's carries no reason and
+ * Node's warns when it has more than ten listeners.
  */
 export class Lifetime {
   readonly #message: string;
 
-  readonly #waiting = new Set<() => void>();
+  readonly #stopCallbacks = new Set<() => void>();
 
   #isOver = false;
 
-  /** @param message - Of the `locked` error that work gets after the end. */
+  /** @param message - The message of the `locked` error that work gets after the end. */
   constructor(message: string) {
     this.#message = message;
   }
@@ -31,7 +32,7 @@ export class Lifetime {
   /** Rejects all waiting work with `locked`. */
   end(): void {
     this.#isOver = true;
-    for (const stop of [...this.#waiting]) {
+    for (const stop of [...this.#stopCallbacks]) {
       stop();
     }
     // Every lock comes through here, and an app's own keyring may have matched a secret.
@@ -59,19 +60,22 @@ export class Lifetime {
     if (this.#isOver || signal?.aborted) {
       stop();
     }
-    this.#waiting.add(stop);
+    this.#stopCallbacks.add(stop);
     signal?.addEventListener('abort', stop);
     try {
       const result = await Promise.race([stopped, work]);
       this.check(signal);
       return result;
     } finally {
-      this.#waiting.delete(stop);
+      this.#stopCallbacks.delete(stop);
       signal?.removeEventListener('abort', stop);
     }
   }
 
-  /** Why work was stopped: the end if it has come, or else a signal. */
+  /**
+   * Returns the error for stopped work: `locked` after the end, and otherwise
+   * `aborted`.
+   */
   reason(): KeyringError {
     return this.#isOver ? new KeyringError('locked', this.#message) : aborted();
   }

@@ -1,16 +1,18 @@
-const SLICE_MS = 10;
+const MAX_BLOCKING_MS = 10;
 
 /**
- * For long loops: await the returned function at each step. It lets timers and
- * input in whenever the loop has run for 10 ms.
+ * Keeps a long loop from blocking the event loop. Await the returned function at
+ * each step, and it pauses for timers and input whenever the loop has run for 10
+ * ms.
  */
 export function pacer(): () => Promise<void> {
-  let sliceStart = Date.now();
+  let lastPause = Date.now();
   return async () => {
-    // The absolute value keeps a clock that is set back from making one long slice.
-    if (Math.abs(Date.now() - sliceStart) >= SLICE_MS) {
+    // The absolute value makes the loop pause even if the clock has been set
+    // back.
+    if (Math.abs(Date.now() - lastPause) >= MAX_BLOCKING_MS) {
       await new Promise((resolve) => setTimeout(resolve, 0));
-      sliceStart = Date.now();
+      lastPause = Date.now();
     }
   };
 }

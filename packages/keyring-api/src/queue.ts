@@ -2,23 +2,24 @@ import type { Lifetime } from './lifetime.js';
 
 /** Runs tasks one at a time, in the order given. */
 export class Queue {
-  #tail: Promise<unknown> = Promise.resolve();
+  #lastTask: Promise<unknown> = Promise.resolve();
 
   /**
-   * A task that is still waiting when `lifetime` ends or `signal` fires rejects
-   * at once and never runs. A task that has started decides its own outcome.
+   * If `lifetime` ends or `signal` fires while the task is still waiting, this
+   * rejects at once and the task never runs. Once the task has started, this
+   * settles as the task does.
    */
   async run<Result>(
     task: () => Result | Promise<Result>,
     lifetime: Lifetime,
     signal?: AbortSignal,
   ): Promise<Result> {
-    const previous = this.#tail;
+    const previous = this.#lastTask;
     let release = (): void => undefined;
     const released = new Promise<void>((resolve) => {
       release = resolve;
     });
-    this.#tail = previous.then(async () => released);
+    this.#lastTask = previous.then(async () => released);
     try {
       await lifetime.race(previous, signal);
       lifetime.check(signal);

@@ -2,10 +2,13 @@ import type { KeyringError } from './errors.js';
 import { invalidInput } from './errors.js';
 import { withoutLastMatch } from './traces.js';
 
-/** Few enough arguments for any engine's call stack. */
-const CHUNK = 8192;
+/** This many arguments fit on the call stack of any JavaScript engine. */
+const MAX_ARGUMENTS = 8192;
 
-/** By tag, not class: bytes may come from another frame or compartment. */
+/**
+ * Recognises a Uint8Array by its tag and not its class, because it may come from
+ * another frame or compartment.
+ */
 export function isBytes(value: unknown): value is Uint8Array {
   return (
     ArrayBuffer.isView(value) &&
@@ -29,7 +32,8 @@ export function decodeText(input: string | Uint8Array, field: string): string {
 }
 
 function decodeBytes(bytes: Uint8Array, field: string): string {
-  // UTF-8 text holds no 0x00, 0xfe or 0xff. UTF-16 has them in its mark or its spaces.
+  // UTF-8 text has no 0x00, 0xfe or 0xff byte. UTF-16 text has them in its
+  // byte-order mark or its spaces.
   const isUtf16 = bytes.includes(0) || (bytes[0] ?? 0) >= 0xfe;
   return isUtf16 ? decodeUtf16(bytes, field) : decodeUtf8(bytes, field);
 }
@@ -37,7 +41,7 @@ function decodeBytes(bytes: Uint8Array, field: string): string {
 function decodeUtf8(bytes: Uint8Array, field: string): string {
   try {
     // `decodeURIComponent` is the strict UTF-8 decoder that every engine has.
-    return fromCodes(bytes).replace(/[\x80-\xff]+/gu, (run) =>
+    return fromCharCodes(bytes).replace(/[\x80-\xff]+/gu, (run) =>
       decodeURIComponent(
         run.replace(/./gu, (byte) => `%${byte.charCodeAt(0).toString(16)}`),
       ),
@@ -57,9 +61,10 @@ function decodeUtf16(bytes: Uint8Array, field: string): string {
   for (let index = 0; index < units.length; index += 1) {
     units[index] = view.getUint16(index * 2, isLittleEndian);
   }
-  const text = fromCodes(units);
+  const text = fromCharCodes(units);
   units.fill(0);
-  // Zeroes mean UTF-32 or no text at all. The pattern finds only unpaired surrogates.
+  // A zero character means that this is UTF-32, or not text at all. The pattern
+  // matches only unpaired surrogates.
   if (text.includes('\0') || /[\uD800-\uDFFF]/u.test(text)) {
     throw notText(field);
   }
@@ -67,35 +72,43 @@ function decodeUtf16(bytes: Uint8Array, field: string): string {
 }
 
 /**
- * Above zero when the start reads better as little-endian. Where the zero bytes
- * lie would not tell: the Japanese space, U+3000, has its zero on the other side.
+ * Returns a score that is above zero if the start of the text reads better as
+ * little-endian. The position of the zero bytes is not enough to tell, because
+ * the Japanese space, U+3000, has its zero byte on the other side.
  */
 function byteOrderScore(view: DataView): number {
   let score = 0;
-  for (let at = 0; at < Math.min(view.byteLength, 512); at += 2) {
-    score += likelihood(view.getUint16(at, true));
-    score -= likelihood(view.getUint16(at, false));
+  for (let offset = 0; offset < Math.min(view.byteLength, 512); offset += 2) {
+    score += likelihood(view.getUint16(offset, true));
+    score -= likelihood(view.getUint16(offset, false));
   }
   return score;
 }
 
+/**
+ * Scores how likely a UTF-16 code unit is to appear in a recovery phrase or a
+ * keystore.
+ */
 function likelihood(unit: number): number {
   if (unit === 0xfeff) {
     return 1000;
   }
   const block = Math.floor(unit / 256);
   if (block === 0x00 || block === 0x30) {
-    return 2; // Latin, kana and their spaces
+    // These blocks hold Latin letters, kana and their spaces.
+    return 2;
   }
   const isHangul = block === 0x11 || (block >= 0xac && block <= 0xd7);
   const isHan = block >= 0x4e && block <= 0x9f;
   return isHangul || isHan ? 1 : 0;
 }
 
-function fromCodes(codes: Uint8Array | Uint16Array): string {
+function fromCharCodes(codes: Uint8Array | Uint16Array): string {
   let text = '';
-  for (let at = 0; at < codes.length; at += CHUNK) {
-    text += String.fromCharCode(...codes.subarray(at, at + CHUNK));
+  for (let offset = 0; offset < codes.length; offset += MAX_ARGUMENTS) {
+    text += String.fromCharCode(
+      ...codes.subarray(offset, offset + MAX_ARGUMENTS),
+    );
   }
   return text;
 }

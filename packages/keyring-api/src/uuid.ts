@@ -1,4 +1,7 @@
-/** Version 4, from 16 random bytes. `crypto.randomUUID` is missing in React Native and on plain HTTP. */
+/**
+ * Formats 16 random bytes as a version 4 UUID. `crypto.randomUUID` is not used,
+ * because React Native and plain-HTTP pages lack it.
+ */
 export function toUuid(random: Uint8Array): string {
   return Array.from(random, (byte) => byte.toString(16).padStart(2, '0'))
     .join('')

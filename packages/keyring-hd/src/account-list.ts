@@ -4,12 +4,15 @@ import {
 } from '@keyward/eth-signing/internal';
 import type { KeyringAccount } from '@keyward/keyring-api';
 
-/** An address and where it is in the keyring's layout. */
-export type Slot = { readonly index: number; readonly address: string };
+/** An account's address, with its index in the keyring's derivation path. */
+export type IndexedAddress = {
+  readonly index: number;
+  readonly address: string;
+};
 
-type Entry = Slot & { readonly account: KeyringAccount };
+type ListedAccount = IndexedAddress & { readonly account: KeyringAccount };
 
-function toEntry({ index, address }: Slot): Entry {
+function toListedAccount({ index, address }: IndexedAddress): ListedAccount {
   const account = Object.freeze({
     address,
     type: ETH_ACCOUNT_TYPE,
@@ -22,22 +25,22 @@ function toEntry({ index, address }: Slot): Entry {
 export class AccountList {
   readonly accounts: readonly KeyringAccount[];
 
-  readonly #entries: readonly Entry[];
+  readonly #entries: readonly ListedAccount[];
 
-  /** Made on first use: unlocking and adding do without it. */
-  #byAddress: Map<string, Entry> | undefined;
+  /** This map is built on the first lookup, as unlocking and adding do not need it. */
+  #byAddress: Map<string, ListedAccount> | undefined;
 
-  constructor(entries: readonly Entry[] = []) {
+  constructor(entries: readonly ListedAccount[] = []) {
     this.#entries = entries;
     this.accounts = Object.freeze(entries.map(({ account }) => account));
   }
 
-  /** `slots` must be in order, with no index twice. */
-  static of(slots: readonly Slot[]): AccountList {
-    return new AccountList(slots.map(toEntry));
+  /** `addresses` must be in order of index, with no index twice. */
+  static of(addresses: readonly IndexedAddress[]): AccountList {
+    return new AccountList(addresses.map(toListedAccount));
   }
 
-  get slots(): readonly Slot[] {
+  get entries(): readonly IndexedAddress[] {
     return this.#entries;
   }
 
@@ -45,7 +48,7 @@ export class AccountList {
     return (this.#entries.at(-1)?.index ?? -1) + 1;
   }
 
-  find(address: string): Entry | undefined {
+  find(address: string): ListedAccount | undefined {
     if (!this.#byAddress) {
       this.#byAddress = new Map();
       for (const entry of this.#entries) {
@@ -55,9 +58,9 @@ export class AccountList {
     return this.#byAddress.get(address);
   }
 
-  /** `slots` must all be new. */
-  with(slots: readonly Slot[]): AccountList {
-    const entries = this.#entries.concat(slots.map(toEntry));
+  /** Returns a list that also has `addresses`, none of which may be in this one. */
+  with(addresses: readonly IndexedAddress[]): AccountList {
+    const entries = this.#entries.concat(addresses.map(toListedAccount));
     return new AccountList(
       entries.sort((one, other) => one.index - other.index),
     );

@@ -12,32 +12,33 @@ import { sha512 } from '@noble/hashes/sha2.js';
 const KEY_LENGTH = 32;
 
 /**
- * A private BIP-32 node. The libraries that have one are tied to a curve of
- * their own; this one leaves the costly step, the public key, to the engine.
+ * A private BIP-32 node. Each BIP-32 library is tied to its own curve code,
+ * whereas this class leaves the costly step, computing a public key, to the curve
+ * engine.
  */
 export class KeyNode {
-  /** The private key, then the chain code. */
+  /** The first 32 bytes are the private key, and the last 32 are the chain code. */
   readonly #bytes: Uint8Array;
 
   readonly #engine: Secp256k1;
 
   #publicKey: Uint8Array | undefined;
 
-  /** Takes over `bytes`, which `wipe` zeroes. */
+  /** The node owns `bytes` from here on, and `wipe` zeroes them. */
   constructor(bytes: Uint8Array, engine: Secp256k1) {
     this.#bytes = bytes;
     this.#engine = engine;
   }
 
-  /** A copy, which is the caller's to wipe. */
+  /** Returns a copy of the private key, which the caller must zero. */
   privateKey(): Uint8Array {
     return this.#bytes.slice(0, KEY_LENGTH);
   }
 
-  /** Uncompressed: 65 bytes. */
+  /** Returns the uncompressed public key, which is 65 bytes long. */
   publicKey(): Uint8Array {
     try {
-      // A copy, in case the engine reuses its output buffer.
+      // The result is copied, in case the engine reuses its output buffer.
       this.#publicKey ??= new Uint8Array(
         this.#engine.getPublicKey(this.#key()),
       );
@@ -51,6 +52,7 @@ export class KeyNode {
     }
   }
 
+  /** Derives a child node. A `step` of `HARDENED` or more gives a hardened child. */
   child(step: number): KeyNode {
     const data = new Uint8Array(1 + KEY_LENGTH + 4);
     if (step >= HARDENED) {

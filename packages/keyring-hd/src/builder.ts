@@ -12,14 +12,14 @@ import type { Wordlist } from './wordlists.js';
 import { readLanguages } from './wordlists.js';
 
 /**
- * The builder of keyrings that hold a BIP-39 recovery phrase.
+ * Returns a builder of keyrings that each hold a BIP-39 recovery phrase.
  *
  * @example
  * const controller = new KeyringController({ keyringBuilders: [hdKeyring()] });
  * await controller.createVault({ password, keyrings: [{ type: KeyringType.Hd }] });
  */
 export function hdKeyring(options?: {
-  /** The curve engine, which signs and derives. */
+  /** The curve engine that signs and computes public keys. */
   secp256k1?: Secp256k1;
   /** The languages to accept beside English. */
   wordlists?: readonly Wordlist[];
@@ -30,13 +30,13 @@ export function hdKeyring(options?: {
     ['secp256k1', 'wordlists', 'cryptographicFunctions'],
     '`hdKeyring`',
   );
-  const primitives = {
+  const providers = {
     engine: withQuickStart(readEngine(secp256k1)),
     hashes: readHashes(cryptographicFunctions),
   };
   const languages = readLanguages(wordlists);
   return keyringBuilder(
     KeyringType.Hd,
-    () => new HdKeyring(primitives, languages),
+    () => new HdKeyring(providers, languages),
   );
 }

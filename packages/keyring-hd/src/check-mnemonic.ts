@@ -6,7 +6,7 @@ import {
 
 import { splitPhrase } from './phrase-text.js';
 import type { PhraseFault } from './phrase.js';
-import { bestReadings, settle } from './phrase.js';
+import { findCandidates, choosePhrase } from './phrase.js';
 import { suggestWords } from './suggestions.js';
 import type { Languages, Wordlist } from './wordlists.js';
 import { readLanguages } from './wordlists.js';
@@ -15,12 +15,18 @@ export type MnemonicCheck =
   | { isValid: true; wordCount: number }
   | {
       isValid: false;
-      /** 0 when the input is `unreadable`. */
+      /** This is 0 when the problem is `unreadable`. */
       wordCount: number;
       problem: PhraseFault['problem'] | 'unreadable';
-      /** What an import would reject with. It repeats no word. */
+      /**
+       * The message that an import would reject with. It quotes no word of the
+       * phrase.
+       */
       message: string;
-      /** Positions count from 1. Suggestions give words away: show them, never log them. */
+      /**
+       * Positions count from 1. Suggestions reveal words of the phrase, so never
+       * log them.
+       */
       unknownWords: { position: number; suggestions: string[] }[];
     };
 
@@ -56,12 +62,12 @@ function checkPhrase(mnemonic: unknown, languages: Languages): MnemonicCheck {
       unknownWords: [],
     };
   }
-  const readings = bestReadings(typed, languages);
-  const outcome = settle(readings);
+  const candidates = findCandidates(typed, languages);
+  const outcome = choosePhrase(candidates);
   if (typeof outcome === 'string') {
     return { isValid: true, wordCount: typed.length };
   }
-  const [best] = readings;
+  const [best] = candidates;
   const unknownWords = typed.flatMap((word, index) =>
     best && best.words[index] === undefined
       ? { position: index + 1, suggestions: suggestWords(word, best.language) }

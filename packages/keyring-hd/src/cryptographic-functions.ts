@@ -8,9 +8,12 @@ import { pbkdf2Async } from '@noble/hashes/pbkdf2.js';
 import { sha512 } from '@noble/hashes/sha2.js';
 import * as webCrypto from '@noble/hashes/webcrypto.js';
 
-/** Native stand-ins for slow hashing, in the shape that MetaMask's HD keyring takes. */
+/**
+ * Native replacements for the slow hash functions, in the shape that MetaMask's
+ * HD keyring takes.
+ */
 export type CryptographicFunctions = {
-  /** Makes the master key. */
+  /** Computes the BIP-32 master key from the seed. */
   hmacSha512?: (key: Uint8Array, data: Uint8Array) => Promise<Uint8Array>;
   /** Stretches the phrase into the seed. `keyLength` is in bytes. */
   pbkdf2Sha512?: (
@@ -21,13 +24,19 @@ export type CryptographicFunctions = {
   ) => Promise<Uint8Array>;
 };
 
-/** Each resolves to 64 bytes that are the caller's to wipe. */
+/** The hash functions in use. Each resolves to 64 bytes, which the caller must zero. */
 export type Hashes = Required<CryptographicFunctions> & {
-  /** False while a function of the app's has yet to give `KNOWN_ANSWER`. */
+  /**
+   * This is false until the functions that the app supplied have given
+   * `KNOWN_ANSWER`.
+   */
   isTrusted: boolean;
 };
 
-/** From OpenSSL. The text is longer than a SHA-512 block, and is not all ASCII. */
+/**
+ * A master key and chain code that OpenSSL computed. The phrase is longer than a
+ * SHA-512 block and is not all ASCII, to catch functions that mishandle either.
+ */
 export const KNOWN_ANSWER = {
   phrase: `${'a\u0301baco '.repeat(23)}abierto`,
   passphrase: '\u{1f511}',
@@ -43,29 +52,31 @@ export function readHashes(value: unknown): Hashes {
   );
   return {
     hmacSha512:
-      adopt(hmacSha512, 'hmacSha512', value) ??
+      wrapAppFunction(hmacSha512, 'hmacSha512', value) ??
       (async (key, data): Promise<Uint8Array> => hmac(sha512, key, data)),
-    pbkdf2Sha512: adopt(pbkdf2Sha512, 'pbkdf2Sha512', value) ?? stretch,
+    pbkdf2Sha512:
+      wrapAppFunction(pbkdf2Sha512, 'pbkdf2Sha512', value) ?? builtInPbkdf2,
     isTrusted: hmacSha512 === undefined && pbkdf2Sha512 === undefined,
   };
 }
 
-async function stretch(
+async function builtInPbkdf2(
   password: Uint8Array,
   salt: Uint8Array,
   iterations: number,
   keyLength: number,
 ): Promise<Uint8Array> {
-  const work = { c: iterations, dkLen: keyLength };
+  const parameters = { c: iterations, dkLen: keyLength };
   try {
-    return await webCrypto.pbkdf2(webCrypto.sha512, password, salt, work);
+    return await webCrypto.pbkdf2(webCrypto.sha512, password, salt, parameters);
   } catch {
     // React Native and plain-HTTP pages have no Web Crypto, or only part of it.
-    return pbkdf2Async(sha512, password, salt, work);
+    return pbkdf2Async(sha512, password, salt, parameters);
   }
 }
 
-function adopt(
+/** Wraps one of the app's functions so that its errors and its result are checked. */
+function wrapAppFunction(
   given: unknown,
   name: string,
   owner: unknown,
@@ -85,13 +96,15 @@ function adopt(
     try {
       output = await Reflect.apply(given, owner, inputs);
     } catch {
-      // No `cause`: a native bridge may quote its arguments.
+      // The error is not kept as `cause`, since a native bridge may quote its
+      // arguments.
       throw refusal('failed');
     }
     if (!isBytes(output) || output.length !== 64) {
       throw refusal('did not resolve to a Uint8Array of 64 bytes');
     }
-    // The function may keep what it returned, so only a copy is ours to wipe.
+    // The function may still be using the bytes that it returned, so only a copy
+    // is safe to zero.
     return Uint8Array.from(output);
   };
 }

@@ -1,6 +1,6 @@
 import { KeyringError } from '@keyward/keyring-api';
 
-export function damaged(
+export function damagedRecord(
   fault: string,
   remedy = 'Restore it from a backup of the vault, or import its recovery phrase again.',
 ): KeyringError {

@@ -9,34 +9,40 @@ import {
   toKeyringError,
 } from '@keyward/keyring-api/internal';
 
-import type { Slot } from './account-list.js';
+import type { IndexedAddress } from './account-list.js';
 import { range } from './path-layout.js';
 
 export type DiscoveryOptions = ProgressOptions & {
-  /** Says of each address, in order, whether it was ever used. Reject when unsure. */
+  /**
+   * Resolves to one boolean for each address, in order, that says whether it was
+   * ever used. It must reject if it cannot tell.
+   */
   findUsed: (
     addresses: string[],
     options: { signal: AbortSignal },
   ) => Promise<readonly boolean[]>;
-  /** How many unused accounts in a row end the search. 20 by default. */
+  /** The search ends after this many unused accounts in a row. The default is 20. */
   gapLimit?: number;
 };
 
-type Search = ProgressOptions & {
+type DiscoverySettings = ProgressOptions & {
   gapLimit: number;
   lookUp: (addresses: string[], signal: AbortSignal) => Promise<boolean[]>;
 };
 
-/** What a search needs of its keyring. Both functions reject on lock and abort. */
-type Wallet = {
-  held: readonly Slot[];
-  derive: (indexes: readonly number[]) => Promise<Slot[]>;
+/**
+ * What a search needs from its keyring. Both functions reject if the wallet is
+ * locked or the search is aborted.
+ */
+type SearchedKeyring = {
+  existing: readonly IndexedAddress[];
+  derive: (indexes: readonly number[]) => Promise<IndexedAddress[]>;
   whileActive: (work: Promise<boolean[]>) => Promise<boolean[]>;
 };
 
 const MAX_BATCH = 100;
 
-export function readSearch(options: unknown): Search {
+export function readDiscoveryOptions(options: unknown): DiscoverySettings {
   const given = readOptions(
     options,
     ['findUsed', 'gapLimit', 'signal', 'onProgress'],
@@ -51,7 +57,7 @@ export function readSearch(options: unknown): Search {
   if (typeof gapLimit !== 'number' || gapLimit < 1) {
     throw invalidInput('`gapLimit` must be a whole number, 1 or more.');
   }
-  const lookUp: Search['lookUp'] = async (addresses, signal) => {
+  const lookUp: DiscoverySettings['lookUp'] = async (addresses, signal) => {
     let answer: unknown;
     try {
       answer = await Reflect.apply(findUsed, options, [
@@ -74,38 +80,43 @@ export function readSearch(options: unknown): Search {
   };
 }
 
-/** Finds the used accounts that are not held. A held account, like a used one, ends a gap. */
-export async function findUsedSlots(
-  { gapLimit, lookUp, onProgress }: Search,
-  { held, derive, whileActive }: Wallet,
-): Promise<Slot[]> {
-  const heldIndexes = new Set(held.map(({ index }) => index));
-  const found: Slot[] = [];
-  const lookUps = new AbortController();
+/**
+ * Finds the used accounts that the keyring does not have yet. An account that it
+ * already has ends a gap, just as a used one does.
+ */
+export async function findUsedAccounts(
+  { gapLimit, lookUp, onProgress }: DiscoverySettings,
+  { existing, derive, whileActive }: SearchedKeyring,
+): Promise<IndexedAddress[]> {
+  const existingIndexes = new Set(existing.map(({ index }) => index));
+  const found: IndexedAddress[] = [];
+  const lookUpController = new AbortController();
   let done = 0;
   let total = gapLimit;
   try {
     while (done < total) {
-      const slots = await derive(
+      const entries = await derive(
         range(done, Math.min(total - done, MAX_BATCH)),
       );
-      const addresses = slots.map(({ address }) => address);
-      const used = await whileActive(lookUp(addresses, lookUps.signal));
-      for (const [at, slot] of slots.entries()) {
-        const isHeld = heldIndexes.has(slot.index);
-        if (isHeld || used[at]) {
-          total = slot.index + 1 + gapLimit;
+      const addresses = entries.map(({ address }) => address);
+      const used = await whileActive(
+        lookUp(addresses, lookUpController.signal),
+      );
+      for (const [position, entry] of entries.entries()) {
+        const isExisting = existingIndexes.has(entry.index);
+        if (isExisting || used[position]) {
+          total = entry.index + 1 + gapLimit;
         }
-        if (!isHeld && used[at]) {
-          found.push(slot);
+        if (!isExisting && used[position]) {
+          found.push(entry);
         }
       }
-      assertAccountLimit(held.length + found.length);
-      done += slots.length;
+      assertAccountLimit(existing.length + found.length);
+      done += entries.length;
       onProgress?.({ done, total });
     }
   } catch (error) {
-    lookUps.abort();
+    lookUpController.abort();
     throw error;
   }
   return found;

@@ -22,53 +22,62 @@ import {
 } from '@keyward/keyring-api/internal';
 import type { Json } from '@metamask/utils';
 
-import type { Slot } from './account-list.js';
+import type { IndexedAddress } from './account-list.js';
 import { AccountList } from './account-list.js';
 import type { DiscoveryOptions } from './discovery.js';
-import { findUsedSlots, readSearch } from './discovery.js';
+import { findUsedAccounts, readDiscoveryOptions } from './discovery.js';
 import type { HdKeyringOptions } from './options.js';
 import { readInitOptions, readProgress } from './options.js';
 import { range } from './path-layout.js';
-import type { Annex } from './record.js';
+import type { RecordExtras } from './record.js';
 import { readRecord, writeRecord } from './record.js';
 import { isWrittenIn } from './stored-phrase.js';
-import type { Primitives, Source } from './wallet-keys.js';
+import type { CryptoProviders, KeySource } from './wallet-keys.js';
 import { WalletKeys } from './wallet-keys.js';
 import type { Languages } from './wordlists.js';
 
 type State = {
   readonly keys: WalletKeys;
   readonly list: AccountList;
-  /** The last account, or one that was, to check the phrase against. */
-  readonly witness: Slot;
-  readonly annex: Annex;
+  /**
+   * An address that the phrase must give before any new one is derived. It is
+   * the last account's, and a keyring with no accounts still keeps one.
+   */
+  readonly witness: IndexedAddress;
+  readonly extras: RecordExtras;
 };
 
-/** The accounts of one recovery phrase, passphrase and path layout. */
+/** A keyring for the accounts of one recovery phrase, passphrase and derivation path. */
 export class HdKeyring extends PrivateKeyKeyring<State, HdKeyringOptions> {
   readonly type = KeyringType.Hd;
 
-  readonly #primitives: Primitives;
+  readonly #providers: CryptoProviders;
 
   readonly #languages: Languages;
 
-  /** Also in the state; kept here for `destroy` to reach while that is being made. */
+  /**
+   * The state has these too. This field lets `destroy` wipe them while the first
+   * state is still being built.
+   */
   #keys: WalletKeys | undefined;
 
-  constructor(primitives: Primitives, languages: Languages) {
-    super(primitives.engine);
-    this.#primitives = primitives;
+  constructor(providers: CryptoProviders, languages: Languages) {
+    super(providers.engine);
+    this.#providers = providers;
     this.#languages = languages;
   }
 
-  /** Where the accounts are, with `*` for the index: `m/44'/60'/0'/0/*` by default. */
+  /**
+   * The accounts' derivation path, with `*` for the index. The default is
+   * `m/44'/60'/0'/0/*`.
+   */
   get pathTemplate(): string {
     return this.current().keys.source.layout.template;
   }
 
   serialize(): Json {
-    const { keys, list, witness, annex } = this.current();
-    return writeRecord(keys.source, { slots: list.slots, witness }, annex);
+    const { keys, list, witness, extras } = this.current();
+    return writeRecord(keys.source, { entries: list.entries, witness }, extras);
   }
 
   getAccounts(): readonly KeyringAccount[] {
@@ -87,16 +96,22 @@ export class HdKeyring extends PrivateKeyKeyring<State, HdKeyringOptions> {
           'BIP-32 has no index past 2^31 - 1. Choose lower ones with `addAccountsAt`.',
         );
       }
-      const slots = await this.#extend(
+      const entries = await this.#deriveWithinLimit(
         state,
         range(nextIndex, count),
         progress,
       );
-      return { state: withSlots(state, slots), result: slots.map(toAddress) };
+      return {
+        state: withAdded(state, entries),
+        result: entries.map(toAddress),
+      };
     }, progress.signal);
   }
 
-  /** Resolves to the address at each of `indexes`, having added those that were missing. */
+  /**
+   * Adds the accounts at `indexes` that are missing, and resolves to the address
+   * at every one of `indexes`.
+   */
   async addAccountsAt(
     indexes: readonly number[],
     options?: ProgressOptions,
@@ -104,37 +119,48 @@ export class HdKeyring extends PrivateKeyKeyring<State, HdKeyringOptions> {
     const wanted = readIndexes(indexes);
     const progress = readProgress(options, '`addAccountsAt`');
     return this.change(async (state) => {
-      const known = new Map(state.list.slots.map(toPair));
-      const missing = [...new Set(wanted)].filter((index) => !known.has(index));
-      const slots = await this.#extend(state, missing, progress);
-      for (const { index, address } of slots) {
-        known.set(index, address);
+      const addressByIndex = new Map(state.list.entries.map(toIndexAndAddress));
+      const missing = [...new Set(wanted)].filter(
+        (index) => !addressByIndex.has(index),
+      );
+      const entries = await this.#deriveWithinLimit(state, missing, progress);
+      for (const { index, address } of entries) {
+        addressByIndex.set(index, address);
       }
-      const result = wanted.flatMap((index) => known.get(index) ?? []);
-      return { state: withSlots(state, slots), result };
+      const result = wanted.flatMap((index) => addressByIndex.get(index) ?? []);
+      return { state: withAdded(state, entries), result };
     }, progress.signal);
   }
 
-  /** Adds the accounts that `findUsed` reports, all or none, and resolves to the new addresses. */
+  /**
+   * Adds the accounts that `findUsed` reports as used, and resolves to the new
+   * addresses. If the search fails, it adds none.
+   */
   async discoverAccounts(options: DiscoveryOptions): Promise<string[]> {
-    const search = readSearch(options);
-    const { signal } = search;
+    const settings = readDiscoveryOptions(options);
+    const { signal } = settings;
     const { keys, list, witness } = this.current();
     const pace = pacer();
-    const found = await findUsedSlots(search, {
-      held: list.slots,
+    const found = await findUsedAccounts(settings, {
+      existing: list.entries,
       derive: async (indexes) =>
         this.#derive(keys, indexes, { signal, witness, pace }),
       whileActive: async (work) => this.whileActive(work, signal),
     });
     return this.change((state) => {
-      const slots = found.filter(({ address }) => !state.list.find(address));
-      assertAccountLimit(state.list.slots.length + slots.length);
-      return { state: withSlots(state, slots), result: slots.map(toAddress) };
+      const entries = found.filter(({ address }) => !state.list.find(address));
+      assertAccountLimit(state.list.entries.length + entries.length);
+      return {
+        state: withAdded(state, entries),
+        result: entries.map(toAddress),
+      };
     }, signal);
   }
 
-  /** The phrase stays, so the account can be added again by its index. */
+  /**
+   * Removes an account from the list. The phrase stays, so `addAccountsAt` can
+   * add it again.
+   */
   async removeAccount(address: string): Promise<void> {
     const wanted = normalizeAddress(readString(address, 'address'));
     await this.change((state) => {
@@ -146,12 +172,15 @@ export class HdKeyring extends PrivateKeyKeyring<State, HdKeyringOptions> {
     });
   }
 
-  /** The phrase as BIP-39 hashes it: whole words in NFKD, with single spaces. */
+  /**
+   * Resolves to the phrase as BIP-39 hashes it: whole words in NFKD, with single
+   * spaces.
+   */
   async exportMnemonic(): Promise<string> {
     return decodeText(this.current().keys.source.phrase, 'mnemonic');
   }
 
-  /** A copy of the 64-byte BIP-39 seed. Zero it when done. */
+  /** Resolves to a copy of the 64-byte BIP-39 seed. Zero it when you are done. */
   async exportSeed(): Promise<Uint8Array> {
     const { keys, witness } = this.current();
     return this.whileActive(keys.seed(witness));
@@ -168,7 +197,7 @@ export class HdKeyring extends PrivateKeyKeyring<State, HdKeyringOptions> {
 
   override async destroy(): Promise<void> {
     const destroyed = super.destroy();
-    this.#release();
+    this.#wipeKeys();
     await destroyed;
   }
 
@@ -178,23 +207,23 @@ export class HdKeyring extends PrivateKeyKeyring<State, HdKeyringOptions> {
     );
     assertAccountLimit(count, this);
     const isEnglish = isWrittenIn(source.phrase, this.#languages[0]);
-    return this.#deriveFirst(
+    return this.#createState(
       source,
       count,
-      { isEnglish, foreign: {} },
+      { isEnglish, unknownFields: {} },
       progress,
     );
   }
 
   protected async restore(data: Json, options: LoadOptions): Promise<State> {
     const { onProgress } = readProgressOptions(options);
-    const { source, annex, accounts } = readRecord(data, this.#languages);
+    const { source, extras, accounts } = readRecord(data, this.#languages);
     if (typeof accounts === 'number') {
-      return this.#deriveFirst(source, accounts, annex, { onProgress });
+      return this.#createState(source, accounts, extras, { onProgress });
     }
-    const { slots, witness } = accounts;
-    const keys = this.#hold(source);
-    return { keys, list: AccountList.of(slots), witness, annex };
+    const { entries, witness } = accounts;
+    const keys = this.#createKeys(source);
+    return { keys, list: AccountList.of(entries), witness, extras };
   }
 
   protected findAccount(address: string): KeyringAccount | undefined {
@@ -203,50 +232,51 @@ export class HdKeyring extends PrivateKeyKeyring<State, HdKeyringOptions> {
 
   protected privateKeyFor(address: string): Uint8Array | Promise<Uint8Array> {
     const { keys, list } = this.current();
-    const slot = list.find(address);
-    if (!slot) {
+    const entry = list.find(address);
+    if (!entry) {
       throw unknownAccount(address);
     }
-    return keys.privateKey(slot);
+    return keys.privateKey(entry);
   }
 
-  #hold(source: Source): WalletKeys {
-    this.#keys = new WalletKeys(source, this.#primitives);
+  #createKeys(source: KeySource): WalletKeys {
+    this.#keys = new WalletKeys(source, this.#providers);
     return this.#keys;
   }
 
-  #release(): void {
+  #wipeKeys(): void {
     this.#keys?.wipe();
     this.#keys = undefined;
   }
 
-  async #deriveFirst(
-    source: Source,
+  /** Builds the first state, with the accounts at indexes 0 to `count - 1`. */
+  async #createState(
+    source: KeySource,
     count: number,
-    annex: Annex,
+    extras: RecordExtras,
     progress: ProgressOptions,
   ): Promise<State> {
-    const keys = this.#hold(source);
+    const keys = this.#createKeys(source);
     try {
-      const slots = await this.#derive(keys, range(0, count), progress);
-      const witness = slots.at(-1) ?? {
+      const entries = await this.#derive(keys, range(0, count), progress);
+      const witness = entries.at(-1) ?? {
         index: 0,
         address: (await this.whileActive(keys.addresses(), progress.signal))(0),
       };
-      return { keys, list: AccountList.of(slots), witness, annex };
+      return { keys, list: AccountList.of(entries), witness, extras };
     } catch (error) {
-      this.#release();
+      this.#wipeKeys();
       throw error;
     }
   }
 
-  async #extend(
+  async #deriveWithinLimit(
     { keys, list, witness }: State,
     indexes: readonly number[],
     progress: ProgressOptions,
-  ): Promise<Slot[]> {
+  ): Promise<IndexedAddress[]> {
     if (indexes.length > 0) {
-      assertAccountLimit(list.slots.length + indexes.length, this);
+      assertAccountLimit(list.entries.length + indexes.length, this);
     }
     return this.#derive(keys, indexes, { ...progress, witness });
   }
@@ -254,35 +284,43 @@ export class HdKeyring extends PrivateKeyKeyring<State, HdKeyringOptions> {
   async #derive(
     keys: WalletKeys,
     indexes: readonly number[],
-    job: ProgressOptions & { witness?: Slot; pace?: () => Promise<void> },
-  ): Promise<Slot[]> {
-    const { signal, onProgress, witness, pace = pacer() } = job;
+    options: ProgressOptions & {
+      witness?: IndexedAddress;
+      pace?: () => Promise<void>;
+    },
+  ): Promise<IndexedAddress[]> {
+    const { signal, onProgress, witness, pace = pacer() } = options;
     this.checkActive(signal);
     const addressAt = await this.whileActive(keys.addresses(witness), signal);
-    const slots: Slot[] = [];
+    const entries: IndexedAddress[] = [];
     for (const index of indexes) {
       await pace();
       this.checkActive(signal);
-      slots.push({ index, address: addressAt(index) });
-      onProgress?.({ done: slots.length, total: indexes.length });
+      entries.push({ index, address: addressAt(index) });
+      onProgress?.({ done: entries.length, total: indexes.length });
     }
     this.checkActive(signal);
-    return slots;
+    return entries;
   }
 }
 
 function withList(state: State, list: AccountList): State {
-  return { ...state, list, witness: list.slots.at(-1) ?? state.witness };
+  return { ...state, list, witness: list.entries.at(-1) ?? state.witness };
 }
 
-function withSlots(state: State, slots: readonly Slot[]): State {
-  return slots.length === 0 ? state : withList(state, state.list.with(slots));
+function withAdded(state: State, entries: readonly IndexedAddress[]): State {
+  return entries.length === 0
+    ? state
+    : withList(state, state.list.with(entries));
 }
 
-function toAddress({ address }: Slot): string {
+function toAddress({ address }: IndexedAddress): string {
   return address;
 }
 
-function toPair({ index, address }: Slot): [number, string] {
+function toIndexAndAddress({
+  index,
+  address,
+}: IndexedAddress): [number, string] {
   return [index, address];
 }

@@ -1,11 +1,14 @@
 const MAX_KEYS = 1000;
 
-/** Private keys by index. It owns them, and zeroes each one that it drops. */
+/**
+ * A cache of private keys by account index. It owns the keys, and zeroes each one
+ * that it drops.
+ */
 export class KeyCache {
-  /** Oldest first. */
+  /** The oldest key comes first, and is the first to be dropped. */
   readonly #keys = new Map<number, Uint8Array>();
 
-  #trimming: ReturnType<typeof setTimeout> | undefined;
+  #trimTimer: ReturnType<typeof setTimeout> | undefined;
 
   get(index: number): Uint8Array | undefined {
     return this.#keys.get(index);
@@ -14,8 +17,9 @@ export class KeyCache {
   set(index: number, key: Uint8Array): void {
     this.#keys.set(index, key);
     if (this.#keys.size > MAX_KEYS) {
-      // Requests of this turn may be about to sign with the keys that must go.
-      this.#trimming ??= setTimeout(() => {
+      // Trimming waits for a timer, because a request that is already running may
+      // be about to sign with a key that will be dropped.
+      this.#trimTimer ??= setTimeout(() => {
         this.#trim(MAX_KEYS);
       }, 0);
     }
@@ -26,8 +30,8 @@ export class KeyCache {
   }
 
   #trim(size: number): void {
-    clearTimeout(this.#trimming);
-    this.#trimming = undefined;
+    clearTimeout(this.#trimTimer);
+    this.#trimTimer = undefined;
     for (const [index, key] of this.#keys) {
       if (this.#keys.size <= size) {
         return;

@@ -11,17 +11,23 @@ import { generateMnemonic } from '@scure/bip39';
 
 import { readLayout } from './path-layout.js';
 import { readPhrase } from './phrase.js';
-import type { Source } from './wallet-keys.js';
+import type { KeySource } from './wallet-keys.js';
 import type { Languages } from './wordlists.js';
 
 export type HdKeyringOptions = ProgressOptions & {
-  /** As typed or pasted, or the bytes of that text. Without it, 12 new English words. */
+  /**
+   * The phrase as it was typed or pasted, or the bytes of that text. If you leave
+   * it out, 12 new English words are generated.
+   */
   mnemonic?: string | Uint8Array;
-  /** BIP-39's. Each one, down to its case and spaces, gives another wallet. */
+  /**
+   * The BIP-39 passphrase. Any difference, even in case or spaces, gives another
+   * wallet.
+   */
   passphrase?: string;
-  /** The accounts' parent, or a path with `*` for their index. */
+  /** The path of the accounts' parent, or a path with `*` in place of their index. */
   hdPath?: string;
-  /** 1 by default. */
+  /** How many accounts to start with. The default is 1. */
   numberOfAccounts?: number;
 };
 
@@ -30,7 +36,7 @@ const MAX_PASSPHRASE_BYTES = 16_384;
 export function readInitOptions(
   options: unknown,
   languages: Languages,
-): { source: Source; count: number; progress: ProgressOptions } {
+): { source: KeySource; count: number; progress: ProgressOptions } {
   const given = readOptions(
     options,
     [
@@ -77,7 +83,8 @@ function newPhrase([english]: Languages): string {
 
 function readPassphrase(value: unknown = ''): Uint8Array {
   const text = readString(value, 'passphrase');
-  // UTF-8 would turn each into U+FFFD, and so make many passphrases one.
+  // UTF-8 turns every unpaired surrogate into U+FFFD, so different passphrases
+  // would give the same wallet.
   if (/\p{Surrogate}/u.test(text)) {
     throw invalidInput(
       '`passphrase` holds half of a Unicode character. Type it again.',

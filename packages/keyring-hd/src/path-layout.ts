@@ -8,19 +8,31 @@ import {
 
 export const DEFAULT_HD_PATH = "m/44'/60'/0'/0";
 
-/** MetaMask's name for the Ledger Live layout, and the layout itself. */
+/**
+ * MetaMask names the Ledger Live layout by its first account's path. The template
+ * below is the path that this name stands for.
+ */
 const LEDGER_LIVE_NAME = "m/44'/60'/0'/0/0/*";
 const LEDGER_LIVE_TEMPLATE = "m/44'/60'/*'/0/0";
 
-/** The children of a whole BIP-44 path, which is more likely meant as itself. */
+/**
+ * Matches the children of a full BIP-44 account path. Someone who gives such a
+ * path most likely wants that account, not its children.
+ */
 const ACCOUNT_PATH = /^m\/44'\/\d+'\/\d+'\/\d+\/\d+\/\*$/u;
 
-/** Far past any wallet's, and shallow enough to derive an account without a pause. */
+/**
+ * This is far deeper than any wallet's path, yet one account can still be derived
+ * without blocking the event loop for long.
+ */
 const MAX_DEPTH = 32;
 
-/** Where a keyring's accounts are: the steps before and after the account's index. */
+/**
+ * The derivation path of a keyring's accounts, split into the steps before and
+ * after the account's index.
+ */
 export type PathLayout = {
-  /** Each layout has one spelling, with `*` for the index. */
+  /** The path as text, with `*` for the index. Equal layouts have equal templates. */
   readonly template: string;
   readonly before: readonly number[];
   readonly isIndexHardened: boolean;
@@ -56,36 +68,44 @@ export function readLayout(hdPath: unknown = DEFAULT_HD_PATH): PathLayout {
   return layout;
 }
 
-/** The layout `path/i`, which is what every `hdPath` in a stored record means. */
+/**
+ * Returns the layout whose accounts are the children of `path`. That is what
+ * `hdPath` always means in a stored record.
+ */
 export function parseParentPath(path: string): PathLayout | undefined {
   return parseTemplate(`${path}/*`);
 }
 
-/** The reverse of `parseParentPath`, for the layouts that have such a path. */
+/**
+ * Returns the accounts' parent path, or undefined if the index is hardened or is
+ * not the last step.
+ */
 export function parentPathOf({ template }: PathLayout): string | undefined {
   return template.endsWith('/*') ? template.slice(0, -2) : undefined;
 }
 
 export function parseTemplate(template: string): PathLayout | undefined {
   const [root = '', ...steps] = template.split('/', MAX_DEPTH + 2);
-  const at = steps.findIndex((step) => step === '*' || step === "*'");
-  if (!/^m'?$/iu.test(root) || at < 0 || steps.length > MAX_DEPTH) {
+  const indexPosition = steps.findIndex(
+    (step) => step === '*' || step === "*'",
+  );
+  if (!/^m'?$/iu.test(root) || indexPosition < 0 || steps.length > MAX_DEPTH) {
     return undefined;
   }
-  const before = steps.slice(0, at).map(parseStep);
-  const after = steps.slice(at + 1).map(parseStep);
+  const before = steps.slice(0, indexPosition).map(parseStep);
+  const after = steps.slice(indexPosition + 1).map(parseStep);
   if ([...before, ...after].some(Number.isNaN)) {
     return undefined;
   }
-  const spelled = [
+  const stepTexts = [
     ...before.map(spellStep),
-    steps[at],
+    steps[indexPosition],
     ...after.map(spellStep),
   ];
   return {
-    template: ['m', ...spelled].join('/'),
+    template: ['m', ...stepTexts].join('/'),
     before,
-    isIndexHardened: steps[at] === "*'",
+    isIndexHardened: steps[indexPosition] === "*'",
     after,
   };
 }

@@ -4,16 +4,19 @@ import {
   isBytes,
 } from '@keyward/keyring-api/internal';
 
-/** Far more than 24 numbered words take, however they are padded. */
+/** This is far more than 24 numbered words need, however they are padded. */
 const MAX_LENGTH = 16_384;
 
-/** A number, a Chinese word (these are often written without spaces) or another word. */
+/**
+ * Matches a number, a Chinese word or any other word. A Chinese word is one
+ * character, as such phrases are often written without spaces.
+ */
 const TOKEN =
   /\d+|[\u3400-\u9fff]|(?![\u3400-\u9fff])\p{L}(?:(?![\u3400-\u9fff])[\p{L}\p{M}])*/gu;
 
 /**
- * Splits what a person typed or pasted into words, in lower case and NFKD, and
- * in the order that their numbers give, if they have any.
+ * Splits what a person typed or pasted into words, in lower case and NFKD. If the
+ * words are numbered, they are put in the order of their numbers.
  */
 export function splitPhrase(input: unknown): string[] {
   if (typeof input !== 'string' && !isBytes(input)) {
@@ -43,19 +46,22 @@ function isNumber(token: string): boolean {
   return /^\d/u.test(token);
 }
 
-/** Each word follows its number, or a row of words follows a row of numbers. */
+/**
+ * Sorts numbered words. Either each word follows its number, or a row of words
+ * follows a row of numbers.
+ */
 function orderByNumber(tokens: readonly string[]): string[] {
   const byNumber = new Map<number, string>();
-  const waiting: number[] = [];
-  let isInWords = false;
+  const unpairedNumbers: number[] = [];
+  let wasLastTokenAWord = false;
   for (const token of tokens) {
     if (isNumber(token)) {
-      if (isInWords && waiting.length > 0) {
+      if (wasLastTokenAWord && unpairedNumbers.length > 0) {
         throw badNumbering('a number has no word');
       }
-      waiting.push(Number(token));
+      unpairedNumbers.push(Number(token));
     } else {
-      const number = waiting.shift();
+      const number = unpairedNumbers.shift();
       if (number === undefined) {
         throw badNumbering(`word ${byNumber.size + 1} has no number`);
       }
@@ -64,9 +70,9 @@ function orderByNumber(tokens: readonly string[]): string[] {
       }
       byNumber.set(number, token);
     }
-    isInWords = !isNumber(token);
+    wasLastTokenAWord = !isNumber(token);
   }
-  if (waiting.length > 0) {
+  if (unpairedNumbers.length > 0) {
     throw badNumbering('a number has no word');
   }
   const first = byNumber.has(0) ? 0 : 1;

@@ -11,65 +11,77 @@ export type PhraseFault = {
   message: string;
 };
 
-/** The typed words as one language reads them; `undefined` where it cannot. */
-export type Reading = {
+/**
+ * The typed words, looked up in one language. A word that is not in its list is
+ * `undefined`.
+ */
+export type PhraseCandidate = {
   language: Language;
   words: readonly (string | undefined)[];
 };
 
-export function isWordCount(count: number): boolean {
+export function isValidWordCount(count: number): boolean {
   return count >= 12 && count <= MAX_WORDS && count % 3 === 0;
 }
 
-/** Gives typed or pasted input as the text that BIP-39 hashes. */
+/** Turns typed or pasted input into the text that BIP-39 hashes. */
 export function readPhrase(input: unknown, languages: Languages): string {
-  const phrase = settle(bestReadings(splitPhrase(input), languages));
+  const phrase = choosePhrase(findCandidates(splitPhrase(input), languages));
   if (typeof phrase !== 'string') {
     throw invalidInput(phrase.message);
   }
   return phrase;
 }
 
-/** The readings of the languages that know the most words, or that have them all as typed. */
-export function bestReadings(
+/**
+ * Looks the words up in the likeliest languages. Those are the ones that have
+ * every word exactly as typed or, failing that, the ones that know the most
+ * words.
+ */
+export function findCandidates(
   typed: readonly string[],
   languages: Languages,
-): Reading[] {
+): PhraseCandidate[] {
   if (typed.length > MAX_WORDS) {
     return [{ language: languages[0], words: typed }];
   }
   const exact = languages.filter((language) =>
     typed.every((word) => language.has(word)),
   );
-  const readings = (exact.length > 0 ? exact : languages).map((language) => ({
+  const candidates = (exact.length > 0 ? exact : languages).map((language) => ({
     language,
     words: typed.map((word) => language.resolve(word)),
   }));
-  const fewest = Math.min(...readings.map(countUnknown));
-  return readings.filter((reading) => countUnknown(reading) === fewest);
+  const fewest = Math.min(...candidates.map(countUnknown));
+  return candidates.filter((candidate) => countUnknown(candidate) === fewest);
 }
 
-/** The one valid phrase among the readings, or why there is none. */
-export function settle(readings: readonly Reading[]): string | PhraseFault {
-  const [best] = readings;
+/**
+ * Returns the phrase if the candidates give exactly one that is valid, and
+ * otherwise the reason why not.
+ */
+export function choosePhrase(
+  candidates: readonly PhraseCandidate[],
+): string | PhraseFault {
+  const [best] = candidates;
   if (best && countUnknown(best) > 0) {
     return { problem: 'unknown-word', message: describeUnknown(best) };
   }
   const count = best?.words.length ?? 0;
-  if (!isWordCount(count)) {
+  if (!isValidWordCount(count)) {
     return {
       problem: 'word-count',
       message: `The recovery phrase has ${count} ${count === 1 ? 'word' : 'words'}, but needs 12, 15, 18, 21 or 24. Check for missing or extra words.`,
     };
   }
-  const [phrase, rival] = new Set(
-    readings
+  const [phrase, otherPhrase] = new Set(
+    candidates
       .filter(({ language, words }) =>
         validateMnemonic(words.join(' '), language.words),
       )
       .map(({ words }) => words.join(' ')),
   );
-  if (rival !== undefined) {
+  if (otherPhrase !== undefined) {
     return {
       problem: 'ambiguous',
       message:
@@ -85,17 +97,17 @@ export function settle(readings: readonly Reading[]): string | PhraseFault {
   );
 }
 
-function countUnknown({ words }: Reading): number {
+function countUnknown({ words }: PhraseCandidate): number {
   return words.filter((word) => word === undefined).length;
 }
 
-function describeUnknown(reading: Reading): string {
-  const list = reading.language.isEnglish
+function describeUnknown(candidate: PhraseCandidate): string {
+  const list = candidate.language.isEnglish
     ? 'the English word list'
     : 'the word list of its other words';
   const remedy =
-    countUnknown(reading) > Math.max(2, reading.words.length / 2)
+    countUnknown(candidate) > Math.max(2, candidate.words.length / 2)
       ? 'Nor are most of the others: if the phrase is in another language, the wallet needs that list in `wordlists`.'
       : 'Check its spelling.';
-  return `Word ${reading.words.indexOf(undefined) + 1} of the recovery phrase is not in ${list}. ${remedy}`;
+  return `Word ${candidate.words.indexOf(undefined) + 1} of the recovery phrase is not in ${list}. ${remedy}`;
 }

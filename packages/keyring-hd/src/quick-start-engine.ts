@@ -3,9 +3,10 @@ import { nobleSecp256k1 } from '@keyward/eth-signing/internal';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 
 /**
- * The default engine's first public key builds a table, which holds the event
- * loop for over 50 ms. This gives it a copy of the base point with a smaller
- * table, at a third of that cost. Any other engine is returned as it is.
+ * The default engine builds a table when it computes its first public key, which
+ * blocks the event loop for over 50 ms. This function gives it a copy of the base
+ * point with a smaller table, at a third of that cost. Any other engine is
+ * returned unchanged.
  */
 export function withQuickStart(engine: Secp256k1): Secp256k1 {
   if (engine !== nobleSecp256k1) {

@@ -8,8 +8,8 @@ import {
 } from '@keyward/keyring-api/internal';
 import type { Json } from '@metamask/utils';
 
-import type { Slot } from './account-list.js';
-import { damaged } from './damaged.js';
+import type { IndexedAddress } from './account-list.js';
+import { damagedRecord } from './damaged.js';
 import type { PathLayout } from './path-layout.js';
 import {
   DEFAULT_HD_PATH,
@@ -18,28 +18,34 @@ import {
   parseTemplate,
 } from './path-layout.js';
 import {
-  assertCertain,
-  assertWhole,
+  assertUnambiguous,
+  assertWordCount,
   decodeStoredPhrase,
   isWrittenIn,
   readStoredBytes,
 } from './stored-phrase.js';
-import type { Source } from './wallet-keys.js';
+import type { KeySource } from './wallet-keys.js';
 import type { Languages } from './wordlists.js';
 
 type Fields = Record<string, Json>;
 
-/** What a record holds beside its source and accounts. */
-export type Annex = {
+/** What is needed to write a record, apart from its secrets, path and accounts. */
+export type RecordExtras = {
   readonly isEnglish: boolean;
-  /** Fields of other writers, which go back as they came. */
-  readonly foreign: Fields;
+  /**
+   * Fields that another wallet or a later version wrote. They are saved again
+   * unchanged.
+   */
+  readonly unknownFields: Fields;
 };
 
-export type Listing = {
-  readonly slots: readonly Slot[];
-  /** The last account, or one that was, to check the source against. */
-  readonly witness: Slot;
+export type StoredAccounts = {
+  readonly entries: readonly IndexedAddress[];
+  /**
+   * An address that the phrase must give before any new one is derived. It is
+   * the last account's, and a keyring with no accounts still keeps one.
+   */
+  readonly witness: IndexedAddress;
 };
 
 const OWN_FIELDS = [
@@ -54,137 +60,162 @@ const OWN_FIELDS = [
   'witness',
 ];
 
-/** MetaMask derives and shows every index below the highest, held or not. */
+/**
+ * MetaMask derives and shows every index below the highest, including the ones
+ * that this keyring skipped. Past this many, the record is written in the
+ * Keyward-only format.
+ */
 const MAX_SKIPPED_INDEXES = 500;
 
 export function writeRecord(
-  { phrase, passphrase, layout }: Source,
-  { slots, witness }: Listing,
-  { isEnglish, foreign }: Annex,
+  { phrase, passphrase, layout }: KeySource,
+  { entries, witness }: StoredAccounts,
+  { isEnglish, unknownFields }: RecordExtras,
 ): Json {
-  const span = (slots.at(-1)?.index ?? -1) + 1;
+  const indexCount = (entries.at(-1)?.index ?? -1) + 1;
   const hdPath = parentPathOf(layout);
-  const suitsMetaMask =
+  const isMetaMaskCompatible =
     hdPath !== undefined &&
     isEnglish &&
     passphrase.length === 0 &&
-    span <= Math.min(slots.length + MAX_SKIPPED_INDEXES, MAX_ACCOUNTS);
-  // MetaMask sets a record aside whole if it counts accounts but has no `mnemonic`.
-  const source: Fields = suitsMetaMask
-    ? { mnemonic: Array.from(phrase), numberOfAccounts: span, hdPath }
+    indexCount <= Math.min(entries.length + MAX_SKIPPED_INDEXES, MAX_ACCOUNTS);
+  // There are two formats. MetaMask's is used if MetaMask would derive the same
+  // accounts from it. The Keyward-only format counts accounts but has no
+  // `mnemonic`, which makes MetaMask keep the record untouched and not load it.
+  const source: Fields = isMetaMaskCompatible
+    ? { mnemonic: Array.from(phrase), numberOfAccounts: indexCount, hdPath }
     : {
         phrase: Array.from(phrase),
         passphrase: Array.from(passphrase),
-        numberOfAccounts: Math.max(span, 1),
+        numberOfAccounts: Math.max(indexCount, 1),
         pathTemplate: layout.template,
       };
   return {
-    ...foreign,
+    ...unknownFields,
     ...source,
-    indexes: slots.map(({ index }) => index),
-    addresses: slots.map(({ address }) => address),
-    ...(slots.length === 0 && {
+    indexes: entries.map(({ index }) => index),
+    addresses: entries.map(({ address }) => address),
+    ...(entries.length === 0 && {
       witness: { index: witness.index, address: witness.address },
     }),
   };
 }
 
-/** A record of MetaMask's lists no accounts; it gives their number. */
+/**
+ * Reads a record in either format. One that MetaMask wrote lists no addresses, so
+ * `accounts` is then only the number of accounts to derive.
+ */
 export function readRecord(
   data: Json,
   languages: Languages,
-): { source: Source; annex: Annex; accounts: Listing | number } {
+): {
+  source: KeySource;
+  extras: RecordExtras;
+  accounts: StoredAccounts | number;
+} {
   if (!isRecord(data) || isList(data)) {
-    throw damaged('its record is not an object');
+    throw damagedRecord('its record is not an object');
   }
-  const isSetAside = data.mnemonic === undefined;
-  if (isSetAside && data.phrase === undefined) {
-    throw damaged('its record holds no recovery phrase');
+  const isKeywardOnly = data.mnemonic === undefined;
+  if (isKeywardOnly && data.phrase === undefined) {
+    throw damagedRecord('its record holds no recovery phrase');
   }
-  const rivals = isSetAside
+  const otherFormatFields = isKeywardOnly
     ? [data.hdPath]
     : [data.phrase, data.passphrase, data.pathTemplate];
-  if (rivals.some((field) => field !== undefined)) {
-    throw damaged(
+  if (otherFormatFields.some((field) => field !== undefined)) {
+    throw damagedRecord(
       'its record mixes two formats, so its accounts are not certain',
     );
   }
-  const isListed =
-    isSetAside || data.addresses !== undefined || data.indexes !== undefined;
-  const accounts = isListed ? readListing(data) : readCount(data);
-  const layout = readStoredLayout(data, isSetAside);
+  const listsAddresses =
+    isKeywardOnly || data.addresses !== undefined || data.indexes !== undefined;
+  const accounts = listsAddresses
+    ? readStoredAccounts(data)
+    : readAccountCount(data);
+  const layout = readStoredLayout(data, isKeywardOnly);
   const passphrase = readStoredBytes(
-    isSetAside ? data.passphrase : [],
+    isKeywardOnly ? data.passphrase : [],
     'passphrase',
   );
   const [english] = languages;
-  const phrase = isSetAside
+  const phrase = isKeywardOnly
     ? readStoredBytes(data.phrase, 'phrase')
     : decodeStoredPhrase(data.mnemonic, english);
   const isEnglish = isWrittenIn(phrase, english);
-  if (isSetAside) {
-    assertWhole(phrase);
+  if (isKeywardOnly) {
+    assertWordCount(phrase);
   } else if (!isEnglish) {
-    assertCertain(phrase, languages);
+    assertUnambiguous(phrase, languages);
   }
-  const foreign = Object.fromEntries(
+  const unknownFields = Object.fromEntries(
     Object.entries(data).filter(([field]) => !OWN_FIELDS.includes(field)),
   );
   return {
     source: { phrase, passphrase, layout },
-    annex: { isEnglish, foreign },
+    extras: { isEnglish, unknownFields },
     accounts,
   };
 }
 
-function readStoredLayout(data: Fields, isSetAside: boolean): PathLayout {
-  const [field, path, parse] = isSetAside
+function readStoredLayout(data: Fields, isKeywardOnly: boolean): PathLayout {
+  const [field, path, parse] = isKeywardOnly
     ? ['pathTemplate', data.pathTemplate, parseTemplate]
     : ['hdPath', data.hdPath ?? DEFAULT_HD_PATH, parseParentPath];
   const layout = typeof path === 'string' && parse(path);
   if (!layout) {
-    throw damaged(`\`${field}\` is not a BIP-32 path`);
+    throw damagedRecord(`\`${field}\` is not a BIP-32 path`);
   }
   return layout;
 }
 
-function readCount(data: Fields): number {
+function readAccountCount(data: Fields): number {
   const count = data.numberOfAccounts ?? 0;
   if (typeof count !== 'number' || !Number.isInteger(count) || count < 0) {
-    throw damaged('`numberOfAccounts` is not a whole number');
+    throw damagedRecord('`numberOfAccounts` is not a whole number');
   }
   assertAccountLimit(count);
   return count;
 }
 
-function readListing({ indexes, addresses, witness }: Fields): Listing {
+function readStoredAccounts({
+  indexes,
+  addresses,
+  witness,
+}: Fields): StoredAccounts {
   if (
     !isList(indexes) ||
     !isList(addresses) ||
     indexes.length !== addresses.length
   ) {
-    throw damaged('`indexes` and `addresses` are not lists of one length');
+    throw damagedRecord(
+      '`indexes` and `addresses` are not lists of one length',
+    );
   }
   assertAccountLimit(indexes.length);
   let previous = -1;
-  const slots = [...indexes].map((index, at) => {
-    const slot = readSlot(index, addresses[at]);
-    if (slot.index <= previous) {
-      throw damaged('`indexes` is out of order');
+  const entries = [...indexes].map((index, position) => {
+    const entry = readIndexedAddress(index, addresses[position]);
+    if (entry.index <= previous) {
+      throw damagedRecord('`indexes` is out of order');
     }
-    previous = slot.index;
-    return slot;
+    previous = entry.index;
+    return entry;
   });
-  const spare: Record<string, unknown> = isRecord(witness) ? witness : {};
+  const storedWitness: Record<string, unknown> = isRecord(witness)
+    ? witness
+    : {};
   return {
-    slots,
-    witness: slots.at(-1) ?? readSlot(spare.index, spare.address),
+    entries,
+    witness:
+      entries.at(-1) ??
+      readIndexedAddress(storedWitness.index, storedWitness.address),
   };
 }
 
-function readSlot(index: unknown, address: unknown): Slot {
+function readIndexedAddress(index: unknown, address: unknown): IndexedAddress {
   if (!isIndex(index) || !isLowerCaseAddress(address)) {
-    throw damaged('the index or the address of an account is malformed');
+    throw damagedRecord('the index or the address of an account is malformed');
   }
   return { index, address };
 }

@@ -9,80 +9,90 @@ import {
 import { equalBytes } from '@noble/curves/utils.js';
 import { bytesToHex, concatBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 
-import type { Slot } from './account-list.js';
+import type { IndexedAddress } from './account-list.js';
 import { KeyNode } from './bip32.js';
 import type { Hashes } from './cryptographic-functions.js';
 import { KNOWN_ANSWER } from './cryptographic-functions.js';
-import { damaged } from './damaged.js';
+import { damagedRecord } from './damaged.js';
 import { KeyCache } from './key-cache.js';
 import type { PathLayout } from './path-layout.js';
 
-/** All that decides a keyring's keys. The two secrets are UTF-8 in NFKD. */
-export type Source = {
+/**
+ * Everything that determines a keyring's keys. The phrase and passphrase are NFKD
+ * text in UTF-8.
+ */
+export type KeySource = {
   readonly phrase: Uint8Array;
   readonly passphrase: Uint8Array;
   readonly layout: PathLayout;
 };
 
-export type Primitives = { engine: Secp256k1; hashes: Hashes };
+export type CryptoProviders = { engine: Secp256k1; hashes: Hashes };
 
-/** The seed, and the last node that all accounts' paths share. */
-type Trunk = { seed: Uint8Array; node: KeyNode };
+/** The seed, and the deepest node that the paths of all accounts have in common. */
+type DerivationBase = { seed: Uint8Array; node: KeyNode };
 
-/** Holds every secret of one keyring, and derives nothing until it is asked. */
+/**
+ * Holds every secret of one keyring. It derives nothing until a key or an address
+ * is needed.
+ */
 export class WalletKeys {
-  readonly source: Source;
+  readonly source: KeySource;
 
-  readonly #primitives: Primitives;
+  readonly #providers: CryptoProviders;
 
   readonly #lifetime = new Lifetime(
     'The wallet was locked while a key was being derived. Unlock it and try again.',
   );
 
-  /** What `wipe` must zero, beside the cached keys. */
+  /** The bytes that `wipe` must zero, apart from the cached keys and the shared node. */
   readonly #secrets = new Set<Uint8Array>();
 
-  /** Each has been checked against its stored address. */
+  /** Every key in this cache has been checked against its stored address. */
   readonly #keys = new KeyCache();
 
-  #opening: Promise<Trunk> | undefined;
+  #pendingBase: Promise<DerivationBase> | undefined;
 
-  #trunk: Trunk | undefined;
+  #base: DerivationBase | undefined;
 
-  #isVerified = false;
+  #isWitnessChecked = false;
 
-  constructor(source: Source, primitives: Primitives) {
+  constructor(source: KeySource, providers: CryptoProviders) {
     this.source = source;
-    this.#primitives = primitives;
+    this.#providers = providers;
     this.#secrets.add(source.phrase).add(source.passphrase);
   }
 
   /**
-   * Resolves to a function from index to address, once the source has given the
-   * address of `witness`: a damaged record must not hand out new addresses.
+   * Resolves to a function that gives the address at an index. It first checks
+   * that the phrase gives the address of `witness`, so that a damaged record
+   * hands out no new addresses. A new keyring has no witness, so the app's hash
+   * functions are tested instead.
    */
-  async addresses(witness?: Slot): Promise<(index: number) => string> {
-    const trunk = await this.#open(witness);
-    if (!witness && !this.#primitives.hashes.isTrusted) {
+  async addresses(
+    witness?: IndexedAddress,
+  ): Promise<(index: number) => string> {
+    const base = await this.#getBase(witness);
+    if (!witness && !this.#providers.hashes.isTrusted) {
       await this.#testHashes();
     }
     return (index) =>
-      this.#withNode(trunk, index, (node) => addressOf(node.publicKey()));
+      this.#withAccountNode(base, index, (node) => addressOf(node.publicKey()));
   }
 
-  /** A copy, which is the caller's to wipe. */
-  async seed(witness: Slot): Promise<Uint8Array> {
-    const { seed } = await this.#open(witness);
+  /** Resolves to a copy of the seed, which the caller must zero. */
+  async seed(witness: IndexedAddress): Promise<Uint8Array> {
+    const { seed } = await this.#getBase(witness);
     this.#lifetime.check();
     return seed.slice();
   }
 
-  /** The cache keeps the key and wipes it, so use it at once. */
-  privateKey(slot: Slot): Uint8Array | Promise<Uint8Array> {
-    const trunk = this.#trunk;
-    return trunk
-      ? this.#cachedKey(trunk, slot)
-      : this.#open().then((opened) => this.#cachedKey(opened, slot));
+  /** Returns the cache's own bytes, which it may zero later, so use the key at once. */
+  privateKey(entry: IndexedAddress): Uint8Array | Promise<Uint8Array> {
+    const base = this.#base;
+    return base
+      ? this.#cachedKey(base, entry)
+      : this.#getBase().then((derived) => this.#cachedKey(derived, entry));
   }
 
   isSameWallet(other: WalletKeys): boolean {
@@ -98,41 +108,49 @@ export class WalletKeys {
     for (const secret of this.#secrets) {
       secret.fill(0);
     }
-    this.#trunk?.node.wipe();
+    this.#base?.node.wipe();
     this.#keys.wipe();
   }
 
-  async #open(witness?: Slot): Promise<Trunk> {
-    this.#opening ??= this.#grow().catch((error: unknown) => {
-      this.#opening = undefined;
+  async #getBase(witness?: IndexedAddress): Promise<DerivationBase> {
+    this.#pendingBase ??= this.#deriveBase().catch((error: unknown) => {
+      this.#pendingBase = undefined;
       throw error;
     });
-    const trunk = await this.#opening;
-    if (witness && !this.#isVerified) {
-      this.#withNode(trunk, witness.index, (node) => {
-        assertOwns(node, witness);
+    const base = await this.#pendingBase;
+    if (witness && !this.#isWitnessChecked) {
+      this.#withAccountNode(base, witness.index, (node) => {
+        assertAddressMatches(node, witness);
       });
     }
-    this.#isVerified ||= witness !== undefined;
-    return trunk;
+    this.#isWitnessChecked ||= witness !== undefined;
+    return base;
   }
 
-  async #grow(): Promise<Trunk> {
+  async #deriveBase(): Promise<DerivationBase> {
     const { phrase, passphrase, layout } = this.source;
-    const { engine } = this.#primitives;
+    const { engine } = this.#providers;
     const pace = pacer();
-    const { seed, master } = await this.#stretch(phrase, passphrase);
-    // An engine builds its tables on first use, which must not add to a long turn.
+    const { seed, master } = await this.#deriveSeedAndMaster(
+      phrase,
+      passphrase,
+    );
+    // A curve engine builds its tables on first use. Pausing here keeps that from
+    // adding to the time for which hashing has blocked the event loop.
     await pace();
     this.#lifetime.check();
     const node = descend(new KeyNode(master, engine), layout.before);
-    this.#trunk = { seed, node };
-    return this.#trunk;
+    this.#base = { seed, node };
+    return this.#base;
   }
 
-  /** A wrong function agrees with itself, on addresses that the phrase gives nowhere else. */
+  /**
+   * Tests the app's hash functions. Faulty ones would give the same wrong
+   * addresses every time, and no other wallet could recover those from the
+   * phrase.
+   */
   async #testHashes(): Promise<void> {
-    const { master } = await this.#stretch(
+    const { master } = await this.#deriveSeedAndMaster(
       utf8ToBytes(KNOWN_ANSWER.phrase),
       utf8ToBytes(KNOWN_ANSWER.passphrase),
     );
@@ -142,14 +160,14 @@ export class WalletKeys {
         '`cryptographicFunctions` gave a wrong answer to a known test, so no account was made. Check that they use SHA-512 and take their arguments in order, as bytes; or leave them out.',
       );
     }
-    this.#primitives.hashes.isTrusted = true;
+    this.#providers.hashes.isTrusted = true;
   }
 
-  async #stretch(
+  async #deriveSeedAndMaster(
     phrase: Uint8Array,
     passphrase: Uint8Array,
   ): Promise<{ seed: Uint8Array; master: Uint8Array }> {
-    const { hashes } = this.#primitives;
+    const { hashes } = this.#providers;
     const salt = concatBytes(utf8ToBytes('mnemonic'), passphrase);
     const seed = await this.#hash(phrase.slice(), salt, async (...inputs) =>
       hashes.pbkdf2Sha512(...inputs, 2048, 64),
@@ -162,7 +180,10 @@ export class WalletKeys {
     return { seed, master };
   }
 
-  /** The inputs are copies, as the app's function may do anything to them. */
+  /**
+   * Runs a hash function and then zeroes its inputs. Pass copies, since the app's
+   * function may change them.
+   */
   async #hash(
     first: Uint8Array,
     second: Uint8Array,
@@ -184,28 +205,28 @@ export class WalletKeys {
     }
   }
 
-  #cachedKey(trunk: Trunk, slot: Slot): Uint8Array {
-    const cached = this.#keys.get(slot.index);
+  #cachedKey(base: DerivationBase, entry: IndexedAddress): Uint8Array {
+    const cached = this.#keys.get(entry.index);
     if (cached) {
       return cached;
     }
-    const key = this.#withNode(trunk, slot.index, (node) => {
-      assertOwns(node, slot);
+    const key = this.#withAccountNode(base, entry.index, (node) => {
+      assertAddressMatches(node, entry);
       return node.privateKey();
     });
-    this.#keys.set(slot.index, key);
+    this.#keys.set(entry.index, key);
     return key;
   }
 
-  #withNode<Result>(
-    trunk: Trunk,
+  #withAccountNode<Result>(
+    base: DerivationBase,
     index: number,
     use: (node: KeyNode) => Result,
   ): Result {
     this.#lifetime.check();
     const { isIndexHardened, after } = this.source.layout;
     const step = isIndexHardened ? index + HARDENED : index;
-    const node = descend(trunk.node.child(step), after);
+    const node = descend(base.node.child(step), after);
     try {
       return use(node);
     } finally {
@@ -214,7 +235,10 @@ export class WalletKeys {
   }
 }
 
-/** Wipes each node that it leaves, `start` included. */
+/**
+ * Derives the node that is `steps` below `start`, and wipes `start` and every
+ * node between them.
+ */
 function descend(start: KeyNode, steps: readonly number[]): KeyNode {
   return steps.reduce((node, step) => {
     try {
@@ -225,9 +249,12 @@ function descend(start: KeyNode, steps: readonly number[]): KeyNode {
   }, start);
 }
 
-function assertOwns(node: KeyNode, { index, address }: Slot): void {
+function assertAddressMatches(
+  node: KeyNode,
+  { index, address }: IndexedAddress,
+): void {
   if (addressOf(node.publicKey()) !== address) {
-    throw damaged(
+    throw damagedRecord(
       `its phrase, passphrase and path do not give the address stored for index ${index}`,
     );
   }

@@ -6,21 +6,24 @@ export type Wordlist = readonly string[];
 
 const WORDLIST_LENGTH = 2048;
 
-/** BIP-39 lists are made so that four letters tell a word from all others. */
+/** In a BIP-39 list, the first four letters are enough to identify a word. */
 const PREFIX_LENGTH = 4;
 
-/** A word without its accents, and with one character for each kana or syllable. */
-function plainForm(word: string): string {
+/**
+ * Removes the accents from a word, and composes each kana or syllable into one
+ * character.
+ */
+function withoutAccents(word: string): string {
   return word.replace(/[\u0300-\u036f]/gu, '').normalize('NFC');
 }
 
-/** Looks up words, which must be in lower case and NFKD, in one list. */
+/** Looks words up in one word list. They must be in lower case and NFKD. */
 export class Language {
   readonly words: string[];
 
-  #known: ReadonlySet<string> | undefined;
+  #wordSet: ReadonlySet<string> | undefined;
 
-  #plainForms: readonly string[] | undefined;
+  #unaccentedCache: readonly string[] | undefined;
 
   constructor(words: string[]) {
     this.words = words;
@@ -31,30 +34,35 @@ export class Language {
   }
 
   has(word: string): boolean {
-    this.#known ??= new Set(this.words);
-    return this.#known.has(word);
+    this.#wordSet ??= new Set(this.words);
+    return this.#wordSet.has(word);
   }
 
-  /** The one word that `typed` is, with or without accents, or is short for. */
+  /**
+   * Returns the word that `typed` spells or abbreviates, with or without its
+   * accents. Returns undefined unless exactly one word fits.
+   */
   resolve(typed: string): string | undefined {
     if (this.has(typed)) {
       return typed;
     }
-    const plain = plainForm(typed);
-    let matches = this.#filter((form) => form === plain);
-    if (matches.length === 0 && plain.length >= PREFIX_LENGTH) {
-      matches = this.#filter((form) => form.startsWith(plain));
+    const unaccented = withoutAccents(typed);
+    let matches = this.#filter((form) => form === unaccented);
+    if (matches.length === 0 && unaccented.length >= PREFIX_LENGTH) {
+      matches = this.#filter((form) => form.startsWith(unaccented));
     }
     return matches.length === 1 ? matches[0] : undefined;
   }
 
-  /** The words whose `score` against `typed` is finite, lowest first. */
+  /** Returns the words whose `score` against `typed` is finite, lowest score first. */
   rank(
     typed: string,
     score: (typed: string, word: string) => number,
   ): string[] {
-    const plain = plainForm(typed);
-    const scores = this.#plain().map((form) => score(plain, form));
+    const unaccented = withoutAccents(typed);
+    const scores = this.#unaccentedWords().map((form) =>
+      score(unaccented, form),
+    );
     return this.words
       .map((word, index) => ({ word, rank: scores[index] ?? Infinity }))
       .filter(({ rank }) => Number.isFinite(rank))
@@ -63,17 +71,17 @@ export class Language {
   }
 
   #filter(test: (form: string) => boolean): string[] {
-    const forms = this.#plain();
+    const forms = this.#unaccentedWords();
     return this.words.filter((word, index) => test(forms[index] ?? word));
   }
 
-  #plain(): readonly string[] {
-    this.#plainForms ??= this.words.map(plainForm);
-    return this.#plainForms;
+  #unaccentedWords(): readonly string[] {
+    this.#unaccentedCache ??= this.words.map(withoutAccents);
+    return this.#unaccentedCache;
   }
 }
 
-/** English, which is always known, and then the languages of a `wordlists` option. */
+/** English always comes first, followed by the languages of the `wordlists` option. */
 export type Languages = readonly [Language, ...Language[]];
 
 export function readLanguages(wordlists: unknown = []): Languages {

@@ -9,15 +9,16 @@ import { hexToBytes } from '@noble/hashes/utils.js';
 
 export const KEY_LENGTH = 32;
 
-/** Zero-width and direction marks, which come along when text is copied. */
+/** Matches the zero-width and direction marks that can come along when text is copied. */
 const INVISIBLE = /[\u200B-\u200F\u202A-\u202E\u2060\u2066-\u2069]/gu;
 
 const QUOTED = /^["'`\u2018\u201C](\w*)["'`\u2019\u201D]$/u;
 
 /**
- * Reads a key given as hex text or as bytes, into bytes of its own.
+ * Reads a key that is given as hex text or as bytes. The result is a new array,
+ * which the caller must zero.
  *
- * @param subject - What errors call the key.
+ * @param subject - The name that error messages use for the key.
  */
 export function readPrivateKey(value: unknown, subject: string): Uint8Array {
   const key = toBytes(value, subject);
@@ -53,19 +54,20 @@ function readDigits(text: string, subject: string): string {
     .trim()
     .replace(QUOTED, '$1')
     .replace(/^0x/iu, '');
-  const stray = digits.search(/[^0-9a-fA-F]/u);
+  const firstNonHex = digits.search(/[^0-9a-fA-F]/u);
   if (digits.startsWith('{')) {
     throw invalidInput(
       `${subject} looks like a keystore. Pass it as \`keystore\`, with its \`password\`.`,
     );
   }
-  if (stray !== -1) {
+  if (firstNonHex !== -1) {
     throw notAKey(
       subject,
-      `has a character that is not a hex digit, at position ${stray + 1} (not counting 0x)`,
+      `has a character that is not a hex digit, at position ${firstNonHex + 1} (not counting 0x)`,
     );
   }
-  // A short key is never padded: a digit lost from its end would give another account.
+  // A short key is never padded, because a digit lost from its end would give
+  // another account.
   if (digits.length !== KEY_LENGTH * 2) {
     const hint = digits.length === 40 ? ', as an address does' : '';
     throw notAKey(

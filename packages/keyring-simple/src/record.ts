@@ -7,11 +7,14 @@ import {
 
 import { readPrivateKey } from './private-key.js';
 
-/** A record's data is a list of hex keys. Two MetaMask versions took `null` for none. */
+/**
+ * A record's data is a list of hex keys. Two versions of MetaMask accepted `null`
+ * as an empty list.
+ */
 export function readKeyList(data: unknown): unknown[] {
   const list = data ?? [];
   if (!isList(list)) {
-    throw damaged('The record of imported keys is not a list');
+    throw damagedRecord('The record of imported keys is not a list');
   }
   assertAccountLimit(list.length);
   return list;
@@ -21,11 +24,14 @@ export function readStoredKey(value: unknown, index: number): Uint8Array {
   try {
     return readPrivateKey(value, 'key');
   } catch {
-    throw damaged(`Imported key ${index + 1} is not a valid private key`);
+    throw damagedRecord(`Imported key ${index + 1} is not a valid private key`);
   }
 }
 
-/** The cache is each key's address, in order. Anything else is ignored. */
+/**
+ * Reads the cache, which lists each key's address in the order of the keys. A
+ * cache of any other shape is ignored.
+ */
 export function readCache(cache: unknown, count: number): readonly string[] {
   const isWellFormed =
     isList(cache) &&
@@ -35,7 +41,7 @@ export function readCache(cache: unknown, count: number): readonly string[] {
   return isWellFormed ? cache : [];
 }
 
-export function damaged(fault: string): KeyringError {
+export function damagedRecord(fault: string): KeyringError {
   return new KeyringError(
     'vault-damaged',
     `${fault}. Restore the vault from a backup, or import the key again.`,

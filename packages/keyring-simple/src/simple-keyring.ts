@@ -30,10 +30,15 @@ import { bytesToHex } from '@noble/hashes/utils.js';
 
 import { decryptKeystore } from './keystore/decrypt.js';
 import { encryptKeystore } from './keystore/encrypt.js';
-import type { Step } from './keystore/kdf.js';
+import type { ReportProgress } from './keystore/kdf.js';
 import { parseKeystore } from './keystore/parse.js';
 import { readPrivateKey } from './private-key.js';
-import { damaged, readCache, readKeyList, readStoredKey } from './record.js';
+import {
+  damagedRecord,
+  readCache,
+  readKeyList,
+  readStoredKey,
+} from './record.js';
 
 export type SimpleKeyringOptions = ProgressOptions &
   (
@@ -41,22 +46,31 @@ export type SimpleKeyringOptions = ProgressOptions &
     | { keystore: string | Uint8Array | object; password: string }
   );
 
-type Entry = { readonly key: Uint8Array; readonly account: KeyringAccount };
+type ImportedKey = {
+  readonly key: Uint8Array;
+  readonly account: KeyringAccount;
+};
 
-/** By address, in the record's order. */
-type State = ReadonlyMap<string, Entry>;
+/** The keys by their addresses, in the order of the stored record. */
+type State = ReadonlyMap<string, ImportedKey>;
 
 const PROGRESS_STEPS = 1000;
 
-/** Imported private keys: one when made here, any number in MetaMask's records. */
+/**
+ * A keyring of imported private keys. One that Keyward creates has a single key,
+ * while a record from MetaMask may have any number.
+ */
 export class SimpleKeyring extends PrivateKeyKeyring<
   State,
   SimpleKeyringOptions
 > {
   readonly type = KeyringType.Simple;
 
-  /** Entries whose address came from the cache, and is yet to be checked. */
-  readonly #unchecked = new WeakSet<Entry>();
+  /**
+   * The keys whose address came from the cache and has not been checked against
+   * the key yet.
+   */
+  readonly #uncheckedKeys = new WeakSet<ImportedKey>();
 
   #isCacheWrong = false;
 
@@ -83,16 +97,20 @@ export class SimpleKeyring extends PrivateKeyKeyring<
 
   async removeAccount(address: string): Promise<void> {
     const key = await this.change((state) => {
-      // Checked, or a wrong cache would have another account's key deleted.
+      // The address is checked first, or a wrong cache could make this delete
+      // another account's key.
       const entry = this.#checkedEntry(address);
-      const rest = new Map(state);
-      rest.delete(entry.account.address);
-      return { state: rest, result: entry.key };
+      const remaining = new Map(state);
+      remaining.delete(entry.account.address);
+      return { state: remaining, result: entry.key };
     });
     key.fill(0);
   }
 
-  /** The account's key as the JSON text of a version 3 keystore. */
+  /**
+   * Resolves to the account's key, encrypted as the JSON text of a version 3
+   * keystore.
+   */
   async exportKeystore(
     address: string,
     password: string,
@@ -104,8 +122,8 @@ export class SimpleKeyring extends PrivateKeyKeyring<
     );
     const getKey = (): Uint8Array => this.privateKeyFor(address);
     return this.whileActive(
-      this.#track(progress, async (step) =>
-        encryptKeystore(account.address, getKey, password, step),
+      this.#withProgress(progress, async (reportProgress) =>
+        encryptKeystore(account.address, getKey, password, reportProgress),
       ),
       progress.signal,
     );
@@ -129,27 +147,28 @@ export class SimpleKeyring extends PrivateKeyKeyring<
     const key = hasKeystore
       ? await this.#decrypt(keystore, password, progress)
       : readPrivateKey(privateKey, '`privateKey`');
-    const address = this.#addressOfNew(key);
-    return new Map([[address, toEntry(key, address)]]);
+    const address = this.#addressOrWipe(key);
+    return new Map([[address, toImportedKey(key, address)]]);
   }
 
   protected async restore(data: Json, options: LoadOptions): Promise<State> {
     const list = readKeyList(data);
     const { onProgress } = readProgressOptions(options);
     const cache = readCache(options.cache, list.length);
-    const state = new Map<string, Entry>();
+    const state = new Map<string, ImportedKey>();
     const pace = pacer();
     try {
       for (const [index, value] of list.entries()) {
         const key = readStoredKey(value, index);
         const cached = cache[index];
-        const address = cached ?? this.#addressOfNew(key);
-        const entry = toEntry(key, address);
-        // A key that is listed twice is one account, in its first place.
+        const address = cached ?? this.#addressOrWipe(key);
+        const entry = toImportedKey(key, address);
+        // A key that is listed twice gives one account, at the position where it
+        // first appears.
         state.get(address)?.key.fill(0);
         state.set(address, entry);
         if (cached !== undefined) {
-          this.#unchecked.add(entry);
+          this.#uncheckedKeys.add(entry);
         }
         onProgress?.({ done: index + 1, total: list.length });
         await pace();
@@ -176,20 +195,20 @@ export class SimpleKeyring extends PrivateKeyKeyring<
     return this.#checkedEntry(address).key;
   }
 
-  #checkedEntry(address: unknown): Entry {
+  #checkedEntry(address: unknown): ImportedKey {
     const state = this.current();
     const entry = state.get(normalizeAddress(readString(address, 'address')));
     if (!entry) {
       throw unknownAccount(address);
     }
-    if (this.#unchecked.has(entry)) {
+    if (this.#uncheckedKeys.has(entry)) {
       if (this.#addressOf(entry.key) !== entry.account.address) {
         this.#isCacheWrong = true;
-        throw damaged(
+        throw damagedRecord(
           `The key stored for ${entry.account.address} belongs to another address`,
         );
       }
-      this.#unchecked.delete(entry);
+      this.#uncheckedKeys.delete(entry);
     }
     return entry;
   }
@@ -206,8 +225,11 @@ export class SimpleKeyring extends PrivateKeyKeyring<
     }
   }
 
-  /** For a key that no state holds yet, so that `wipe` would miss it. */
-  #addressOfNew(key: Uint8Array): string {
+  /**
+   * Computes the address of a key that is not in the state yet. It zeroes the key
+   * on failure, since `wipe` would not find it.
+   */
+  #addressOrWipe(key: Uint8Array): string {
     try {
       return this.#addressOf(key);
     } catch (error) {
@@ -222,23 +244,32 @@ export class SimpleKeyring extends PrivateKeyKeyring<
     progress: ProgressOptions,
   ): Promise<Uint8Array> {
     const parsed = withoutLastMatch(() => parseKeystore(keystore));
-    const typed = readString(password, 'password');
-    const work = this.#track(progress, async (step) =>
-      decryptKeystore(parsed, typed, (key) => this.#addressOfNew(key), step),
+    const passwordText = readString(password, 'password');
+    const work = this.#withProgress(progress, async (reportProgress) =>
+      decryptKeystore(
+        parsed,
+        passwordText,
+        (key) => this.#addressOrWipe(key),
+        reportProgress,
+      ),
     );
     try {
       return await this.whileActive(work, progress.signal);
     } catch (error) {
-      // Work that was stopped in its last slice still ends with a key.
+      // A decryption that is stopped just before it ends still produces a key,
+      // which must be zeroed.
       work.then((key) => key.fill(0)).catch(() => undefined);
       throw error;
     }
   }
 
-  /** Gives `work` a step that reports progress, and stops it on abort or destroy. */
-  async #track<Result>(
+  /**
+   * Runs `work` with a callback that reports its progress, and that throws once
+   * the signal has fired or the keyring is destroyed.
+   */
+  async #withProgress<Result>(
     { signal, onProgress }: ProgressOptions,
-    work: (step: Step) => Promise<Result>,
+    work: (reportProgress: ReportProgress) => Promise<Result>,
   ): Promise<Result> {
     let reported = -1;
     const report = (done: number): void => {
@@ -256,7 +287,7 @@ export class SimpleKeyring extends PrivateKeyKeyring<
   }
 }
 
-function toEntry(key: Uint8Array, address: string): Entry {
+function toImportedKey(key: Uint8Array, address: string): ImportedKey {
   const methods = PRIVATE_KEY_METHODS;
   const account = Object.freeze({ address, type: ETH_ACCOUNT_TYPE, methods });
   return { key, account };

@@ -6,24 +6,28 @@ import { keccak_256 } from '@noble/hashes/sha3.js';
 import { clean, utf8ToBytes } from '@noble/hashes/utils.js';
 
 import { KEY_LENGTH, readPrivateKey } from '../private-key.js';
-import type { Kdf, Step } from './kdf.js';
+import type { Kdf, ReportProgress } from './kdf.js';
 import { deriveKey } from './kdf.js';
 import { macOf } from './mac.js';
 import type { Keystore } from './parse.js';
 
 type AddressOfKey = (key: Uint8Array) => string;
 
-/** Old geth dropped a key's leading zero bytes. Less than this is something else. */
-const SHORTEST_KEY = 28;
+/**
+ * Old versions of geth dropped a key's leading zero bytes. Anything shorter than
+ * this is not a key.
+ */
+const MIN_KEY_LENGTH = 28;
 
-/** Gives the key, which the caller must zero, checked against the file's address. */
+/** Decrypts the key and checks it against the file's address. The caller must zero it. */
 export async function decryptKeystore(
   keystore: Keystore,
   password: string,
   addressOfKey: AddressOfKey,
-  step: Step,
+  reportProgress: ReportProgress,
 ): Promise<Uint8Array> {
-  // geth takes a password as typed, ethers in NFKC, and keyboards differ too.
+  // Each Unicode form of the password is tried, because geth takes it as typed,
+  // ethers converts it to NFKC, and keyboards differ too.
   const forms = [
     ...new Set([
       password,
@@ -31,11 +35,11 @@ export async function decryptKeystore(
     ]),
   ];
   for (const [index, form] of forms.entries()) {
-    const derived = await stretch(keystore, form, (fraction) => {
-      step((index + fraction) / forms.length);
+    const derived = await stretchPassword(keystore, form, (fraction) => {
+      reportProgress((index + fraction) / forms.length);
     });
     try {
-      const key = open(keystore, derived, addressOfKey);
+      const key = decryptKey(keystore, derived, addressOfKey);
       if (key) {
         return key;
       }
@@ -49,10 +53,10 @@ export async function decryptKeystore(
   );
 }
 
-async function stretch(
+async function stretchPassword(
   keystore: Keystore,
   password: string,
-  step: Step,
+  reportProgress: ReportProgress,
 ): Promise<Uint8Array> {
   const bytes = utf8ToBytes(password);
   const kdf: Kdf =
@@ -60,14 +64,14 @@ async function stretch(
       ? { name: 'pbkdf2', prf: 'hmac-sha256', c: 2000, salt: bytes }
       : keystore.kdf;
   try {
-    return await deriveKey(bytes, kdf, step);
+    return await deriveKey(bytes, kdf, reportProgress);
   } finally {
     clean(bytes);
   }
 }
 
-/** Gives nothing when the password is wrong. */
-function open(
+/** Returns undefined if the password is wrong. */
+function decryptKey(
   keystore: Keystore,
   derived: Uint8Array,
   addressOfKey: AddressOfKey,
@@ -85,7 +89,8 @@ function open(
     return key;
   }
   key?.fill(0);
-  // With no MAC, only the address tells a wrong password: one in 256 unpads well.
+  // A presale file has no MAC, and one wrong password in 256 gives valid padding.
+  // So a wrong address means a wrong password.
   if (isPresale) {
     return undefined;
   }
@@ -94,13 +99,13 @@ function open(
   );
 }
 
-/** Gives nothing when the padding is bad. */
+/** Returns undefined if the padding is not valid. */
 function decipher(
   { format, cipher, iv, ciphertext }: Keystore,
   derived: Uint8Array,
 ): Uint8Array | undefined {
-  const half = derived.subarray(0, 16);
-  const aesKey = format === 'v1' ? keccak_256(half) : half;
+  const firstHalf = derived.subarray(0, 16);
+  const aesKey = format === 'v1' ? keccak_256(firstHalf) : firstHalf;
   const mode = cipher === 'aes-128-ctr' ? ctr : cbc;
   try {
     return mode(aesKey.subarray(0, 16), iv).decrypt(ciphertext);
@@ -115,10 +120,11 @@ function toKey({ format }: Keystore, plaintext: Uint8Array): Uint8Array {
   const secret = format === 'presale' ? keccak_256(plaintext) : plaintext;
   const padded = new Uint8Array(KEY_LENGTH);
   try {
-    // Java's integers gain a zero byte in front, for their sign.
+    // Wallets written in Java may put a zero byte in front, as the integer's
+    // sign.
     const hasSignByte = secret.length === KEY_LENGTH + 1 && secret[0] === 0;
     const digits = secret.subarray(hasSignByte ? 1 : 0);
-    if (digits.length < SHORTEST_KEY || digits.length > KEY_LENGTH) {
+    if (digits.length < MIN_KEY_LENGTH || digits.length > KEY_LENGTH) {
       throw invalidInput(
         `The keystore holds ${secret.length} bytes, which are not a private key. Open it in the wallet that made it, and export the account's key.`,
       );

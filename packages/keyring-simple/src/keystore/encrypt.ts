@@ -12,31 +12,37 @@ import {
   utf8ToBytes,
 } from '@noble/hashes/utils.js';
 
-import type { Step } from './kdf.js';
+import type { ReportProgress } from './kdf.js';
 import { deriveKey } from './kdf.js';
 import { macOf } from './mac.js';
 
-/** As ethers writes. It takes 128 MiB, half of geth's standard, which phones can spare. */
-const COST = { n: 131_072, r: 8, p: 1 };
+/**
+ * These are the scrypt settings that ethers uses. They need 128 MiB, which is
+ * half of geth's standard and which phones can spare.
+ */
+const SCRYPT_COST = { n: 131_072, r: 8, p: 1 };
 
 /**
  * Writes a version 3 keystore.
  *
- * @param getKey - Called after the slow part, as the key may be zeroed meanwhile.
+ * @param getKey - It is called only after the slow key derivation, during which
+ * the key may have been zeroed.
  */
 export async function encryptKeystore(
   address: string,
   getKey: () => Uint8Array,
   password: unknown,
-  step: Step,
+  reportProgress: ReportProgress,
 ): Promise<string> {
-  const secret = withoutLastMatch(() => readNewPassword(password));
+  const passwordBytes = withoutLastMatch(() => readNewPassword(password));
   const salt = random(32);
   const iv = random(16);
-  const kdf = { name: 'scrypt', salt, ...COST } as const;
-  const derived = await deriveKey(secret, kdf, step).finally(() => {
-    clean(secret);
-  });
+  const kdf = { name: 'scrypt', salt, ...SCRYPT_COST } as const;
+  const derived = await deriveKey(passwordBytes, kdf, reportProgress).finally(
+    () => {
+      clean(passwordBytes);
+    },
+  );
   try {
     const ciphertext = ctr(derived.subarray(0, 16), iv).encrypt(getKey());
     return JSON.stringify({
@@ -48,7 +54,7 @@ export async function encryptKeystore(
         cipherparams: { iv: bytesToHex(iv) },
         ciphertext: bytesToHex(ciphertext),
         kdf: kdf.name,
-        kdfparams: { dklen: 32, ...COST, salt: bytesToHex(salt) },
+        kdfparams: { dklen: 32, ...SCRYPT_COST, salt: bytesToHex(salt) },
         mac: bytesToHex(macOf(derived, ciphertext)),
       },
     });
@@ -69,7 +75,7 @@ function readNewPassword(value: unknown): Uint8Array {
       '`password` holds half of a Unicode character, which other wallets refuse. Type it again.',
     );
   }
-  // ethers tries no other form than NFKC.
+  // When it decrypts, ethers tries only the NFKC form of a password.
   return utf8ToBytes(password.normalize('NFKC'));
 }
 

@@ -2,7 +2,10 @@ import type { KeyringError } from '@keyward/keyring-api';
 import { invalidInput, isRecord } from '@keyward/keyring-api/internal';
 import { hexToBytes } from '@noble/hashes/utils.js';
 
-/** Follows a dotted path in any letter case, as wallets differ in that. */
+/**
+ * Returns the field at a dotted path. Letter case is ignored, because wallets
+ * differ in it.
+ */
 export function fieldAt(json: unknown, path: string): unknown {
   let value = json;
   for (const name of path.toLowerCase().split('.')) {
@@ -38,7 +41,7 @@ export function bytesAt(
   throw badField(path, `${length ?? 'whole'} bytes in hex`);
 }
 
-/** A whole number above zero, which some wallets write as text. */
+/** Reads a whole number above zero, which some wallets write as text. */
 export function countAt(json: unknown, path: string): number {
   const value = fieldAt(json, path);
   const count =

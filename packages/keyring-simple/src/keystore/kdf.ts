@@ -23,21 +23,27 @@ type Pbkdf2 = {
 
 export type Kdf = Scrypt | Pbkdf2;
 
-/** Told often how far the work is, from 0 to 1. It throws to stop the work. */
-export type Step = (fraction: number) => void;
+/**
+ * A key derivation calls this often with its progress, from 0 to 1. It throws to
+ * stop the derivation.
+ */
+export type ReportProgress = (fraction: number) => void;
 
 const MAX_ITERATIONS = 20_000_000;
 
 const MAX_MEMORY = 2 ** 30;
 
-/** Sixteen times geth's standard n = 262144, r = 8, p = 1. */
+/** This is 16 times the work of geth's standard settings: n = 262144, r = 8, p = 1. */
 const MAX_WORK = 2 ** 25;
 
-/** scrypt fills r × p blocks without a pause. Wallets use 48 at most. */
+/**
+ * scrypt fills r × p blocks without a pause, so their number is limited. Wallets
+ * use 48 at most.
+ */
 const MAX_BLOCKS = 4096;
 
-export function assertAffordable(kdf: Kdf): void {
-  const excess = findExcess(kdf);
+export function assertCostWithinLimits(kdf: Kdf): void {
+  const excess = findExceededLimit(kdf);
   if (excess !== undefined) {
     throw new KeyringError(
       'limit-exceeded',
@@ -46,21 +52,26 @@ export function assertAffordable(kdf: Kdf): void {
   }
 }
 
-/** Stretches a password to 32 bytes, in slices that let other work run. */
+/** Derives 32 bytes from a password, pausing often so that other work can run. */
 export async function deriveKey(
   password: Uint8Array,
   kdf: Kdf,
-  step: Step,
+  reportProgress: ReportProgress,
 ): Promise<Uint8Array> {
   return inBackground(async () => {
-    step(0);
+    reportProgress(0);
     return kdf.name === 'scrypt'
-      ? runScrypt(password, kdf, step)
-      : pbkdf2Async(steppingHash(kdf, step), password, kdf.salt, { c: kdf.c });
+      ? runScrypt(password, kdf, reportProgress)
+      : pbkdf2Async(
+          progressReportingHash(kdf, reportProgress),
+          password,
+          kdf.salt,
+          { c: kdf.c },
+        );
   });
 }
 
-function findExcess(kdf: Kdf): string | undefined {
+function findExceededLimit(kdf: Kdf): string | undefined {
   if (kdf.name === 'pbkdf2') {
     return kdf.c > MAX_ITERATIONS
       ? 'more than 20,000,000 PBKDF2 iterations'
@@ -79,7 +90,7 @@ function findExcess(kdf: Kdf): string | undefined {
 async function runScrypt(
   password: Uint8Array,
   { salt, n, r, p }: Scrypt,
-  step: Step,
+  reportProgress: ReportProgress,
 ): Promise<Uint8Array> {
   try {
     return await scryptAsync(password, salt, {
@@ -87,10 +98,10 @@ async function runScrypt(
       r,
       p,
       maxmem: 2 * MAX_MEMORY,
-      // The library's clock restarts with each of its 2p loops, so loops shorter
-      // than a slice would run back to back.
+      // The library restarts its timer in each of its 2p loops. If a loop took
+      // less time than `asyncTick`, it would never pause.
       asyncTick: p === 1 ? 10 : Math.min(10, Math.ceil((n * r) / 2 ** 15)),
-      onProgress: step,
+      onProgress: reportProgress,
     });
   } catch (error) {
     throw toKeyringError(
@@ -102,23 +113,27 @@ async function runScrypt(
 }
 
 /**
- * The library's PBKDF2 has no progress or abort of its own, so it is given a
- * hash that counts its digests, of which an iteration takes two.
+ * Returns a hash function that reports progress, since the library's PBKDF2 can
+ * neither report it nor be aborted. The hash counts its digests, and each
+ * iteration takes two.
  */
-function steppingHash({ prf, c }: Pbkdf2, step: Step): CHash {
+function progressReportingHash(
+  { prf, c }: Pbkdf2,
+  reportProgress: ReportProgress,
+): CHash {
   const Sha2: new () => ReturnType<CHash['create']> =
     prf === 'hmac-sha256' ? _SHA256 : _SHA512;
   let digests = 0;
-  class Stepping extends Sha2 {
+  class ProgressReportingHash extends Sha2 {
     override digestInto(output: Uint8Array): void {
       super.digestInto(output);
       digests += 1;
       if (digests % 1024 === 0) {
-        step(Math.min(1, digests / (2 * c)));
+        reportProgress(Math.min(1, digests / (2 * c)));
       }
     }
   }
-  return createHasher(() => new Stepping());
+  return createHasher(() => new ProgressReportingHash());
 }
 
 type Scheduler = {
@@ -129,8 +144,9 @@ type Scheduler = {
 };
 
 /**
- * In browsers the library pauses with `scheduler.yield()`, which resumes ahead
- * of timers and messages, a lock among them, unless its task has low priority.
+ * Runs a task at low priority where the browser allows it. The library pauses
+ * with `scheduler.yield()`, which would otherwise resume ahead of timers and
+ * messages, including a message that asks for a lock.
  */
 async function inBackground<Result>(
   task: () => Promise<Result>,

@@ -1,6 +1,9 @@
 import { keccak_256 } from '@noble/hashes/sha3.js';
 
-/** The first half of the stretched password encrypts; the second goes in here. */
+/**
+ * Computes a keystore's MAC from the second half of the derived key. The first
+ * half is the AES key.
+ */
 export function macOf(derived: Uint8Array, ciphertext: Uint8Array): Uint8Array {
   return keccak_256
     .create()

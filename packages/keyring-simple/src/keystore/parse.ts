@@ -9,7 +9,7 @@ import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 
 import { badField, bytesAt, choiceAt, countAt, fieldAt } from './fields.js';
 import type { Kdf } from './kdf.js';
-import { assertAffordable } from './kdf.js';
+import { assertCostWithinLimits } from './kdf.js';
 
 const MAX_BYTES = 2 ** 20;
 
@@ -17,17 +17,17 @@ const AES_BLOCK = 16;
 
 const CIPHERS = ['aes-128-ctr', 'aes-128-cbc'] as const;
 
-type Sealed = {
+type EncryptedKey = {
   cipher: (typeof CIPHERS)[number];
   iv: Uint8Array;
   ciphertext: Uint8Array;
-  /** Lower case. Only version 3 may go without. */
+  /** The address is in lower case. Only a version 3 keystore may leave it out. */
   address: string | undefined;
 };
 
 export type Keystore =
-  | (Sealed & { format: 'presale' })
-  | (Sealed & { format: 'v1' | 'v3'; kdf: Kdf; mac: Uint8Array });
+  | (EncryptedKey & { format: 'presale' })
+  | (EncryptedKey & { format: 'v1' | 'v3'; kdf: Kdf; mac: Uint8Array });
 
 const USUAL_PATHS = {
   kdf: 'crypto.kdf',
@@ -44,7 +44,10 @@ const EARLY_PATHS = {
   iv: 'Crypto.IV',
 };
 
-/** Checks all that can be checked without the password, limits included. */
+/**
+ * Checks everything that can be checked without the password, including the
+ * limits on cost.
+ */
 export function parseKeystore(input: unknown): Keystore {
   const json = parseJson(toText(input));
   if (fieldAt(json, 'encseed') !== undefined) {
@@ -73,7 +76,8 @@ function toText(input: unknown): string {
     return decodeText(input, 'keystore');
   }
   const text = typeof input === 'string' ? input : stringify(input);
-  // No text has fewer bytes than characters, so a huge one is never encoded.
+  // Text has at least as many bytes as characters, so huge text is refused before
+  // it is encoded.
   assertSize(text.length);
   assertSize(utf8ToBytes(text).length);
   return text;
@@ -85,7 +89,7 @@ function stringify(input: unknown): string {
       return JSON.stringify(input).trim();
     }
   } catch {
-    // It holds a cycle or a bigint, so it did not come from a file.
+    // The object has a cycle or a bigint, so it did not come from a file.
   }
   throw invalidInput(
     "`keystore` must be a file's content: its JSON object, its text or a Uint8Array.",
@@ -104,10 +108,12 @@ function assertSize(bytes: number): void {
 function parseJson(text: string): unknown {
   try {
     const json: unknown = JSON.parse(text.trim());
-    // Copied out of an app's storage, it is often quoted once more.
+    // A keystore that was copied out of an app's storage is often JSON-encoded
+    // twice.
     return typeof json === 'string' ? JSON.parse(json) : json;
   } catch {
-    // No `cause`: it quotes the text, which may be a key pasted in the wrong field.
+    // The parser's error is not kept as `cause`. It quotes the text, which may be
+    // a key pasted into the wrong field.
     throw invalidInput(
       '`keystore` is not valid JSON. Pass the whole content of the file, from { to }.',
     );
@@ -115,15 +121,18 @@ function parseJson(text: string): unknown {
 }
 
 function parsePresale(json: unknown): Keystore {
-  const sealed = bytesAt(json, 'encseed');
-  if (sealed.length < 2 * AES_BLOCK || sealed.length % AES_BLOCK !== 0) {
+  const ivAndCiphertext = bytesAt(json, 'encseed');
+  if (
+    ivAndCiphertext.length < 2 * AES_BLOCK ||
+    ivAndCiphertext.length % AES_BLOCK !== 0
+  ) {
     throw badField('encseed', 'two or more 16-byte blocks');
   }
   return {
     format: 'presale',
     cipher: 'aes-128-cbc',
-    iv: sealed.slice(0, AES_BLOCK),
-    ciphertext: sealed.slice(AES_BLOCK),
+    iv: ivAndCiphertext.slice(0, AES_BLOCK),
+    ciphertext: ivAndCiphertext.slice(AES_BLOCK),
     address: addressAt(json, 'ethaddr'),
   };
 }
@@ -132,12 +141,13 @@ function parseVersioned(json: unknown, format: 'v1' | 'v3'): Keystore {
   const isEarly = fieldAt(json, 'Crypto.KeyHeader') !== undefined;
   const paths = isEarly ? EARLY_PATHS : USUAL_PATHS;
   const kdf = parseKdf(json, paths);
-  assertAffordable(kdf);
+  assertCostWithinLimits(kdf);
   const cipher =
     format === 'v1' ? 'aes-128-cbc' : choiceAt(json, 'crypto.cipher', CIPHERS);
   const ciphertext = bytesAt(json, 'crypto.ciphertext');
-  // The MAC covers neither the IV nor the version. Only the address vouches for
-  // those, so it may be missing just where wallets are known to leave it out.
+  // The MAC covers neither the IV nor the version, so only the address reveals
+  // damage to those. It may therefore be missing only in the format where wallets
+  // are known to leave it out.
   const mayLackAddress = cipher === 'aes-128-ctr';
   const hasAddress = (fieldAt(json, 'address') ?? '') !== '';
   return {
