@@ -2,58 +2,74 @@ import { createHash, randomBytes } from 'node:crypto';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 
-import { unlessMissing } from './file-errors.js';
+import { hasCode, unlessMissing } from './file-errors.js';
+import { handOverDraftFolder } from './file-owner.js';
+import { storeFailed } from './store-checks.js';
 
 /**
  * Runs `work` with a path to write the next vault at, and to rename it from.
  *
- * This takes the place of a lock. A writer makes a folder of its own, then
- * removes every other writer's. Of any two, one is sure to see the other, whose
- * rename has then either happened or will fail with ENOENT. So nobody needs to
- * know whether a writer is dead, paused or at work, and no draft outlives a save.
+ * This takes the place of a lock. A writer makes a draft folder of its own, and
+ * then removes every other writer's. Of any two writers, at least one sees the
+ * other's folder. The other's rename has then either happened already or will
+ * fail with ENOENT. So no writer needs to know whether another is dead, paused
+ * or running, and no draft outlives a save.
  */
 export async function withDraft(
   target: string,
   work: (draft: string) => Promise<void>,
 ): Promise<void> {
-  const own = newDraftFolder(target);
-  await mkdir(own, { mode: 0o700 });
+  const ownFolder = newDraftFolderPath(target);
+  await mkdir(ownFolder, { mode: 0o700 });
   try {
+    await handOverDraftFolder(ownFolder, target);
     const folder = dirname(target);
     const prefix = draftPrefix(target);
     for (const name of await readdir(folder)) {
-      if (name.startsWith(prefix) && name !== basename(own)) {
-        await revoke(join(folder, name), target);
+      if (name.startsWith(prefix) && name !== basename(ownFolder)) {
+        await removeOtherDraft(join(folder, name), target);
       }
     }
-    await work(join(own, 'draft'));
+    await work(join(ownFolder, 'draft'));
   } finally {
     // What cannot be removed now is removed by the next write.
-    await remove(own).catch(() => undefined);
+    await remove(ownFolder).catch(() => undefined);
   }
 }
 
-async function revoke(draftFolder: string, target: string): Promise<void> {
+async function removeOtherDraft(
+  draftFolder: string,
+  target: string,
+): Promise<void> {
   if (process.platform !== 'win32') {
-    return remove(draftFolder);
+    return remove(draftFolder).catch((error: unknown) => {
+      throw hasCode(error, 'EACCES', 'EPERM')
+        ? storeFailed(
+            `${draftFolder} is from another user's save and cannot be removed, so nothing was saved. Remove it as that user or as root, then try again.`,
+            error,
+          )
+        : error;
+    });
   }
-  // Windows deletes by handle, which could follow a draft as it becomes the
-  // vault. It will not move a folder while a file in it is open, so move first.
-  const aside = newDraftFolder(target);
-  await unlessMissing(rename(draftFolder, aside));
-  return remove(aside);
+  // Windows deletes through a handle, so it could delete a draft that has just
+  // been renamed to the vault. Moving the folder first is safe, because Windows
+  // refuses that while a file in it is open.
+  const movedFolder = newDraftFolderPath(target);
+  await unlessMissing(rename(draftFolder, movedFolder));
+  return remove(movedFolder);
 }
 
 async function remove(folder: string): Promise<void> {
   await rm(folder, { recursive: true, force: true });
 }
 
-function newDraftFolder(target: string): string {
+function newDraftFolderPath(target: string): string {
   const name = draftPrefix(target) + randomBytes(12).toString('hex');
   return join(dirname(target), name);
 }
 
-// Hashed, as the name may be long; folded, as macOS and Windows fold names.
+// The name is hashed because it may be long. It is normalised first because
+// macOS and Windows treat several spellings as the same file.
 function draftPrefix(target: string): string {
   const name = basename(target).normalize('NFC').toLowerCase();
   const hash = createHash('sha256').update(name).digest('hex');

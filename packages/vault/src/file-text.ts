@@ -6,6 +6,8 @@ import { decodeText } from '@keyward/keyring-api/internal';
 
 import { MAX_VAULT_LENGTH } from './envelope.js';
 import { unlessMissing } from './file-errors.js';
+import { trySetOwner } from './file-owner.js';
+import type { Owner } from './file-owner.js';
 import { storeFailed } from './store-checks.js';
 
 export function assertFileSize(bytes: number, path: string): void {
@@ -40,9 +42,16 @@ export async function readText(path: string): Promise<string | undefined> {
 }
 
 /** Creates a file that only its owner can read, and flushes it to the disk. */
-export async function writeText(path: string, text: string): Promise<void> {
+export async function writeText(
+  path: string,
+  text: string,
+  owner: Owner | undefined,
+): Promise<void> {
   const file = await open(path, 'wx', 0o600);
   try {
+    if (owner) {
+      await trySetOwner(file, owner);
+    }
     await file.writeFile(text);
     await file.sync();
   } finally {
@@ -57,7 +66,7 @@ function decode(bytes: Buffer): string {
   try {
     return decodeText(bytes, 'vault');
   } catch {
-    // Damage is not a failed read: the caller may yet heal or overwrite it.
+    // A damaged file must still be readable, so that it can be healed or overwritten.
     return bytes.toString('latin1');
   }
 }

@@ -6,7 +6,12 @@ import { invalidInput } from '@keyward/keyring-api/internal';
 
 import { withDraft } from './file-draft.js';
 import { hasCode, isInUse } from './file-errors.js';
-import { assertNotReadOnly, flushName, preparePlace } from './file-place.js';
+import { ownerOf } from './file-owner.js';
+import {
+  assertNotReadOnly,
+  flushDirectoryEntry,
+  prepareTarget,
+} from './file-path.js';
 import { assertFileSize, readText, writeText } from './file-text.js';
 import { assertWrite, orStoreFailed } from './store-checks.js';
 import { vaultConflict } from './store.js';
@@ -33,7 +38,7 @@ export function fileStore(path: string): VaultStore {
     read: async () =>
       orStoreFailed(
         `${file} could not be read. Check its permissions and see \`cause\`, then try again.`,
-        async () => retrying(async () => readText(file), isInUse),
+        async () => withRetries(async () => readText(file), isInUse),
       ),
     write: async (vault, expected): Promise<void> => {
       assertWrite(vault, expected);
@@ -41,36 +46,36 @@ export function fileStore(path: string): VaultStore {
       await orStoreFailed(
         `${file} could not be saved. Check its folder's permissions and free space and see \`cause\`, then try again.`,
         async () => {
-          const target = await retrying(
-            async () => replace(file, vault, expected),
+          const target = await withRetries(
+            async () => replaceFile(file, vault, expected),
             isContention,
           );
-          await flushName(target);
+          await flushDirectoryEntry(target);
         },
       );
     },
   };
 }
 
-/** Resolves to the real path of the file. */
-async function replace(
+/** Makes one attempt at a save, and resolves to the real path of the file. */
+async function replaceFile(
   file: string,
   vault: string,
   expected: string | undefined,
 ): Promise<string> {
-  // Checked early too, so that a stale writer disturbs nobody.
-  await assertHolds(file, expected);
+  // This is checked early too, so that a stale writer removes nobody's draft.
+  await assertFileHolds(file, expected);
   await assertNotReadOnly(file);
-  const target = await preparePlace(file);
+  const target = await prepareTarget(file);
   await withDraft(target, async (draft) => {
-    await assertHolds(target, expected);
-    await writeText(draft, vault);
+    await assertFileHolds(target, expected);
+    await writeText(draft, vault, await ownerOf(target));
     await rename(draft, target);
   });
   return target;
 }
 
-async function assertHolds(
+async function assertFileHolds(
   file: string,
   expected: string | undefined,
 ): Promise<void> {
@@ -79,26 +84,28 @@ async function assertHolds(
   }
 }
 
-/** Another writer removed our draft, or added to its own as we removed that. */
+/** Whether another writer removed our draft, or wrote to its draft folder while we were removing it. */
 function isContention(error: unknown): boolean {
   return hasCode(error, 'ENOENT', 'ENOTEMPTY') || isInUse(error);
 }
 
-/** Pauses are random and grow, so that one of several rivals gets through. */
-async function retrying<Result>(
+/** The pauses are random and grow, so that one of several competing writers gets through. */
+async function withRetries<Result>(
   work: () => Promise<Result>,
-  isPassing: (error: unknown) => boolean,
+  isTemporary: (error: unknown) => boolean,
 ): Promise<Result> {
   for (let attempt = 1; ; attempt += 1) {
     const start = performance.now();
     try {
       return await work();
     } catch (error) {
-      if (attempt === MAX_ATTEMPTS || !isPassing(error)) {
+      if (attempt === MAX_ATTEMPTS || !isTemporary(error)) {
         throw error;
       }
     }
-    const took = Math.max(performance.now() - start, MIN_PAUSE_MS);
-    await sleep(Math.random() * Math.min(took * 2 ** attempt, MAX_PAUSE_MS));
+    const duration = Math.max(performance.now() - start, MIN_PAUSE_MS);
+    await sleep(
+      Math.random() * Math.min(duration * 2 ** attempt, MAX_PAUSE_MS),
+    );
   }
 }
