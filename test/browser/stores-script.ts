@@ -1,6 +1,7 @@
 // Runs in the test extension's service worker and in its pages.
 import 'keyward/polyfills';
 
+import { KeyringController, passworderEncryptor } from 'keyward';
 import { chromeStore } from 'keyward/vault/chrome';
 import { indexedDbStore } from 'keyward/vault/indexed-db';
 import { keyValueStore } from 'keyward/vault/key-value';
@@ -23,7 +24,22 @@ const stores = {
     mirroredStore(stores.chrome(place), stores.indexedDb(place)),
 };
 
+const controllerOn = (kind, place) =>
+  new KeyringController({
+    keyringBuilders: [],
+    store: stores[kind](place),
+    encryptor: passworderEncryptor({ iterations: 10 }),
+  });
+
 globalThis.calls = {
+  /** Resolves to the result of a new controller's method, or to its error's fields. */
+  controller: (kind, place, method, ...args) =>
+    controllerOn(kind, place)
+      [method](...args)
+      .then(
+        (result) => ({ result }),
+        ({ code, message }) => ({ code, message }),
+      ),
   check: (kind, place, name) => STORE_SUITE[name](() => stores[kind](place)),
   read: (kind, place) => stores[kind](place).read(),
   write: (kind, place, ...args) => stores[kind](place).write(...args),

@@ -1,5 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -25,11 +31,10 @@ let worker;
 let pages;
 let place;
 
+let profile = join(scratch, 'profile');
+
 async function start() {
-  ({ context, worker } = await launchExtension(
-    extension,
-    join(scratch, 'profile'),
-  ));
+  ({ context, worker } = await launchExtension(extension, profile));
   pages = [await context.newPage(), await context.newPage()];
   for (const page of pages) {
     await page.goto(new URL('page.html', worker.url()).href);
@@ -124,4 +129,93 @@ it('restores wiped extension storage from IndexedDB after a restart', async () =
     { polling: 20 },
   );
   expect(await call(pages[0], 'read', 'chrome')).toBe(vaultAt(1));
+});
+
+describe('after a bit flips in a LevelDB log', () => {
+  const password = 'correct horse';
+  const FOLDERS = {
+    indexedDb: 'IndexedDB',
+    chrome: 'Local Extension Settings',
+  };
+  const controller = (kind, ...rest) =>
+    call(worker, 'controller', kind, ...rest);
+
+  async function restart(whileClosed = () => undefined) {
+    await context.close();
+    whileClosed();
+    await start();
+  }
+
+  /** Flips a bit of the byte before the vault, which in chrome.storage is its opening quote. */
+  function flipBit(kind) {
+    const folder = join(profile, 'Default', FOLDERS[kind]);
+    const log = join(
+      folder,
+      readdirSync(folder, { recursive: true }).find((name) =>
+        name.endsWith('.log'),
+      ),
+    );
+    const bytes = readFileSync(log);
+    const offset = bytes.indexOf(kind === 'chrome' ? '{\\"data' : '{"data');
+    expect(offset).toBeGreaterThan(0);
+    bytes[offset - 1] ^= 1;
+    writeFileSync(log, bytes);
+  }
+
+  beforeEach(() => restart(() => (profile = join(scratch, place))));
+
+  describe.each([
+    ['indexedDb', 'IndexedDB'],
+    ['chrome', 'chrome.storage'],
+  ])('of %s', (kind, storageName) => {
+    it.each([
+      ['read', () => call(worker, 'read', kind)],
+      [
+        'write',
+        () =>
+          expect(
+            call(worker, 'write', kind, vaultAt(1), undefined),
+          ).rejects.toThrow(/changed by someone else/u),
+      ],
+    ])(
+      'the vault is damaged until overwritten, when a %s comes first',
+      async (_name, firstCall) => {
+        await controller(kind, 'createVault', { password, keyrings: [] });
+        await restart(() => flipBit(kind));
+        await firstCall();
+        await restart();
+        expect(await controller(kind, 'hasVault')).toEqual({ result: true });
+        expect(await controller(kind, 'unlock', { password })).toEqual({
+          code: 'vault-damaged',
+          message: expect.stringContaining(`${storageName} corrupt`),
+        });
+        await controller(kind, 'createVault', {
+          password,
+          keyrings: [],
+          overwrite: true,
+        });
+        expect(
+          await controller(kind, 'unlock', { password }),
+        ).not.toHaveProperty('code');
+      },
+    );
+
+    it('a mirror opens the other copy and heals this one', async () => {
+      await controller('mirrored', 'createVault', { password, keyrings: [] });
+      const vault = await call(worker, 'read', kind);
+      await restart(() => flipBit(kind));
+      expect(
+        await controller('mirrored', 'unlock', { password }),
+      ).not.toHaveProperty('code');
+      await pages[0].waitForFunction(
+        ([name, key, wanted]) => {
+          globalThis.calls.read(name, key).then((v) => (globalThis.found = v));
+          return globalThis.found === wanted;
+        },
+        [kind, place, vault],
+        { polling: 20 },
+      );
+      expect(await call(worker, 'read', kind)).toBe(vault);
+    });
+  });
 });

@@ -1,8 +1,9 @@
 import { vaultDamaged } from './errors.js';
 
-/** Whole base64 groups, and few enough arguments for any engine's call stack. */
-const CHUNK = 3 * 2048;
+/** A multiple of 3, so that chunks need no padding, and small enough to pass as arguments. */
+const CHUNK_BYTES = 3 * 2048;
 
+/** Checks that an envelope's field looks like base64, and returns it as text. */
 export function readBase64(value: unknown, field: string): string {
   if (typeof value !== 'string' || value === '' || /[^\w\s+/=-]/u.test(value)) {
     throw notBase64(field);
@@ -10,6 +11,7 @@ export function readBase64(value: unknown, field: string): string {
   return value;
 }
 
+/** Decodes an envelope's field, which must be in the standard alphabet. */
 export function decodeBase64(value: unknown, field: string): Uint8Array {
   const text = readBase64(value, field);
   try {
@@ -19,16 +21,18 @@ export function decodeBase64(value: unknown, field: string): Uint8Array {
   }
 }
 
-export function toBase64(bytes: Uint8Array): string {
+export function encodeBase64(bytes: Uint8Array): string {
   let text = '';
-  for (let at = 0; at < bytes.length; at += CHUNK) {
-    text += btoa(String.fromCharCode(...bytes.subarray(at, at + CHUNK)));
+  for (let offset = 0; offset < bytes.length; offset += CHUNK_BYTES) {
+    text += btoa(
+      String.fromCharCode(...bytes.subarray(offset, offset + CHUNK_BYTES)),
+    );
   }
   return text;
 }
 
-/** As lenient as browser-passworder: either alphabet, with any spacing and padding. */
-export function fromBase64(text: string, field: string): Uint8Array {
+/** Decodes as leniently as browser-passworder: either alphabet, with any spacing and padding. */
+export function decodeLenientBase64(text: string, field: string): Uint8Array {
   const digits = text
     .replace(/[\s=]/gu, '')
     .replace(/-/gu, '+')

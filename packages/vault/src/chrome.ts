@@ -6,6 +6,7 @@ import {
   readOptions,
 } from '@keyward/keyring-api/internal';
 
+import { dataLossMarker, LossyStorage } from './data-loss.js';
 import { DEFAULT_KEY, lockingStore } from './locking-store.js';
 import { readName, storeFailed } from './store-checks.js';
 import type { VaultStore } from './store.js';
@@ -14,6 +15,8 @@ import type { VaultStore } from './store.js';
 export type ChromeStorageArea = {
   get(key: string): Promise<Record<string, unknown>>;
   set(items: Record<string, string>): Promise<void>;
+  /** Used only to take back a first vault that cannot be read. */
+  remove?(key: string): unknown;
 };
 
 /**
@@ -28,14 +31,14 @@ export function chromeStore(options?: {
 }): VaultStore {
   const given = readOptions(options, ['area', 'key'], 'chromeStore');
   const key = readName(given.key, 'key', DEFAULT_KEY);
-  const { area = localArea() } = given;
+  const { area = defaultArea() } = given;
   if (!hasMethods(area, 'get', 'set')) {
     throw invalidInput(
       '`area` must be a storage area, such as chrome.storage.local.',
     );
   }
   return lockingStore({
-    subject: "The extension's storage",
+    storageName: "The extension's storage",
     lockName: `keyward:chrome:${key}`,
     get: async (): Promise<unknown> => {
       const items = await area.get(key);
@@ -47,10 +50,29 @@ export function chromeStore(options?: {
       return Object.entries(items).find(([name]) => name === key)?.[1];
     },
     set: async (vault) => area.set({ [key]: vault }),
+    remove: hasMethods(area, 'remove')
+      ? async (): Promise<unknown> => area.remove(key)
+      : undefined,
+    dataLoss: {
+      isReportedBy: isCorruptionError,
+      marker: dataLossMarker(LossyStorage.Extension),
+    },
   });
 }
 
-function localArea(): unknown {
+/**
+ * Chromium's storage errors have no codes. It deletes a corrupt value, and fails
+ * that read with "Invalid JSON" or "Database corruption repaired during open".
+ */
+function isCorruptionError(error: unknown): boolean {
+  return (
+    isRecord(error) &&
+    typeof error.message === 'string' &&
+    /invalid JSON|corrupt/iu.test(error.message)
+  );
+}
+
+function defaultArea(): unknown {
   // Firefox's `browser` gives promises even where its `chrome` takes callbacks.
   for (const name of ['browser', 'chrome']) {
     const api: unknown = Reflect.get(globalThis, name);

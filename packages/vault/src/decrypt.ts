@@ -1,6 +1,13 @@
 import { KeyringError } from '@keyward/keyring-api';
 import { isKeyringError, withoutTraces } from '@keyward/keyring-api/internal';
 
+import { assertNoDataLoss } from './data-loss.js';
+import {
+  confirmWrongKey,
+  confirmWrongPassword,
+  orEncryptorFailed,
+} from './encryptor-checks.js';
+import type { Refusal } from './encryptor-checks.js';
 import type { Encryptor } from './encryptor.js';
 import { vaultTooOld } from './errors.js';
 import { isFirstPassworderVault } from './legacy/first-passworder.js';
@@ -17,23 +24,28 @@ type Decrypted = {
   upgradeKey?: () => Promise<VaultKey>;
 };
 
+/** Decrypts an envelope's fields. `revision` is 0 for a vault that has no checksum. */
 export async function openWithPassword(
   fields: Fields,
   revision: number,
-  typed: string,
+  typedPassword: string,
   encryptor: Encryptor,
 ): Promise<Decrypted> {
-  // Keyboards on different systems send different code points for the same letter.
-  const forms = ['NFC', 'NFD', 'NFKC', 'NFKD'].map((form) =>
-    typed.normalize(form),
-  );
-  for (const password of new Set([typed, ...forms])) {
-    const opened =
-      (await tryEncryptor(fields, password, encryptor)) ??
-      (await tryMobileFormat(fields, password, encryptor));
+  assertNoDataLoss(fields);
+  const refusals: Refusal[] = [];
+  for (const password of unicodeForms(typedPassword)) {
+    const result = await tryEncryptor(fields, password, encryptor);
+    if ('plaintext' in result) {
+      return result;
+    }
+    refusals.push(result);
+    const opened = await tryMobileFormat(fields, revision, password, encryptor);
     if (opened) {
       return opened;
     }
+  }
+  for (const refusal of refusals) {
+    await confirmWrongPassword(encryptor, { fields, revision }, refusal);
   }
   if (revision > 0) {
     throw new KeyringError(
@@ -41,7 +53,7 @@ export async function openWithPassword(
       'The password is wrong. Check it and try again.',
     );
   }
-  if (isFirstPassworderVault(fields, typed)) {
+  if (isFirstPassworderVault(fields, typedPassword)) {
     throw vaultTooOld('the format of browser-passworder 1.0.0');
   }
   throw new KeyringError(
@@ -50,65 +62,87 @@ export async function openWithPassword(
   );
 }
 
+/** Decrypts an envelope's fields with a key from `exportEncryptionKey`. */
+export async function openWithKey(
+  fields: Fields,
+  exportedKey: string,
+  encryptor: Encryptor,
+): Promise<Decrypted> {
+  assertNoDataLoss(fields);
+  try {
+    const key = await VaultKey.import(encryptor, exportedKey, fields);
+    return { plaintext: await key.decrypt(fields), key };
+  } catch (error) {
+    if (isKeyringError(error)) {
+      throw error;
+    }
+  }
+  await confirmWrongKey(encryptor, fields, exportedKey);
+  throw new KeyringError(
+    'wrong-password',
+    'The encryption key does not open this vault; the password may have been changed. Unlock with the password.',
+  );
+}
+
+/** Keyboards on different systems send different code points for the same letter. */
+function unicodeForms(password: string): Set<string> {
+  const forms = ['NFC', 'NFD', 'NFKC', 'NFKD'];
+  return new Set([password, ...forms.map((form) => password.normalize(form))]);
+}
+
 async function tryEncryptor(
   fields: Fields,
   password: string,
   encryptor: Encryptor,
-): Promise<Decrypted | undefined> {
-  return unlessRefused(async () => {
-    const text = JSON.stringify(fields);
-    const { exportedKeyString, vault } = await withoutTraces(async () =>
-      encryptor.decryptWithDetail(password, text),
-    );
-    const key = await VaultKey.import(encryptor, exportedKeyString, fields);
-    const renew = async (): Promise<VaultKey> => key.strengthen(password);
+): Promise<Decrypted | Refusal> {
+  const text = JSON.stringify(fields);
+  let plaintext: unknown;
+  let exportedKey: string;
+  try {
+    ({ vault: plaintext, exportedKeyString: exportedKey } = await withoutTraces(
+      async () => encryptor.decryptWithDetail(password, text),
+    ));
+  } catch (error) {
+    if (isKeyringError(error)) {
+      throw error;
+    }
+    return { password, error };
+  }
+  return orEncryptorFailed(async () => {
+    const key = await VaultKey.import(encryptor, exportedKey, fields);
+    const strengthen = async (): Promise<VaultKey> => key.strengthen(password);
     const isWeak = encryptor.isVaultUpdated?.(text) === false;
-    return { plaintext: vault, key, upgradeKey: isWeak ? renew : undefined };
+    return { plaintext, key, upgradeKey: isWeak ? strengthen : undefined };
   });
 }
 
 async function tryMobileFormat(
   fields: Fields,
+  revision: number,
   password: string,
   encryptor: Encryptor,
 ): Promise<Decrypted | undefined> {
-  const plaintext =
-    isMobileVault(fields) && (await decryptMobileVault(fields, password));
+  if (!isMobileVault(fields)) {
+    return undefined;
+  }
+  const plaintext = await decryptMobileVault(fields, password).catch(
+    (error: unknown) => {
+      // A vault that passed its checksum is not damaged. It is in the format of
+      // an app's encryptor, which also calls its ciphertext `cipher`.
+      if (
+        revision > 0 &&
+        isKeyringError(error) &&
+        error.code === 'vault-damaged'
+      ) {
+        return undefined;
+      }
+      throw error;
+    },
+  );
   if (!plaintext) {
     return undefined;
   }
   // Keyward never writes this format, so every save needs a key of the encryptor's.
   const key = await VaultKey.derive(encryptor, password, fields.keyMetadata);
   return { plaintext, key, upgradeKey: async () => key };
-}
-
-export async function openWithKey(
-  fields: Fields,
-  exported: string,
-  encryptor: Encryptor,
-): Promise<Decrypted> {
-  const opened = await unlessRefused(async () => {
-    const key = await VaultKey.import(encryptor, exported, fields);
-    return { plaintext: await key.decrypt(fields), key };
-  });
-  if (!opened) {
-    throw new KeyringError(
-      'wrong-password',
-      'The encryption key does not open this vault; the password may have been changed. Unlock with the password.',
-    );
-  }
-  return opened;
-}
-
-async function unlessRefused<Result>(
-  decrypt: () => Promise<Result>,
-): Promise<Result | undefined> {
-  try {
-    return await decrypt();
-  } catch (error) {
-    if (isKeyringError(error)) {
-      throw error;
-    }
-    return undefined;
-  }
 }

@@ -9,12 +9,12 @@ const MAX_ITERATIONS = 20_000_000;
 /**
  * The part of MetaMask's encryptor interface that Keyward calls, so an
  * encryptor written for MetaMask's controller fits as it is. A key is whatever
- * the encryptor makes it. A rejected decryption counts as a wrong password,
- * unless it rejects with a `KeyringError`.
+ * the encryptor makes it. A rejected decryption counts as a wrong password only
+ * if the encryptor then passes a self-test. A `KeyringError` is passed on as it is.
  */
 export type Encryptor = {
   generateSalt(): string;
-  /** `keyMetadata` is given only to keep the cost of a stronger vault. */
+  /** `keyMetadata`, when given, asks for a cost other than the encryptor's default. */
   keyFromPassword(
     password: string,
     salt: string,
@@ -23,7 +23,7 @@ export type Encryptor = {
   ): Promise<unknown>;
   exportKey(key: unknown): Promise<string>;
   importKey(exported: string): Promise<unknown>;
-  /** Resolves to the envelope's fields, less `salt`. */
+  /** Resolves to the envelope's fields, except for `salt`. */
   encryptWithKey(key: unknown, data: Json): Promise<object>;
   decryptWithKey(key: unknown, envelope: object): Promise<unknown>;
   decryptWithDetail(
@@ -34,7 +34,7 @@ export type Encryptor = {
     password: string,
     data: Json,
   ): Promise<{ exportedKeyString: string; vault: string }>;
-  /** False asks for the vault to be encrypted anew at the next unlock by password. */
+  /** Return false to have the vault encrypted again at the next unlock by password. */
   isVaultUpdated?(vault: string): boolean;
 };
 
@@ -68,7 +68,7 @@ export function iterationsOf(keyMetadata: unknown): number | undefined {
     : undefined;
 }
 
-/** As `iterationsOf`, where `keyMetadata` must be absent or sound. */
+/** Like `iterationsOf`, but throws `vault-damaged` if `keyMetadata` is there without a valid count. */
 export function readIterations(keyMetadata: unknown): number | undefined {
   const iterations = iterationsOf(keyMetadata);
   if (keyMetadata !== undefined && !isIterationCount(iterations)) {

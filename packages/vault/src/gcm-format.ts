@@ -1,4 +1,5 @@
-// What the two encryptors of MetaMask's extension format have in common.
+// The AES-GCM vault format of MetaMask's extension, which `passworderEncryptor`
+// and `nativeEncryptor` both read and write.
 import { invalidInput, isRecord } from '@keyward/keyring-api/internal';
 import type {
   EncryptionResult,
@@ -17,11 +18,13 @@ import { isMobileVault } from './legacy/mobile.js';
 
 const DEFAULT_ITERATIONS = 900_000;
 
-/** What a vault without `keyMetadata` was made with. */
-const UNSTATED_ITERATIONS = 10_000;
+/** The iteration count of a vault that has no `keyMetadata`. */
+const LEGACY_ITERATIONS = 10_000;
 
 /** Reads an encryptor's `iterations` option. */
-export function readCost(iterations: unknown = DEFAULT_ITERATIONS): number {
+export function readIterationsOption(
+  iterations: unknown = DEFAULT_ITERATIONS,
+): number {
   if (!isIterationCount(iterations)) {
     throw invalidInput('`iterations` must be a whole number above 0.');
   }
@@ -29,16 +32,16 @@ export function readCost(iterations: unknown = DEFAULT_ITERATIONS): number {
   return iterations;
 }
 
-export function costOf(vault: string): number {
+export function iterationsOfVault(vault: string): number {
   const { keyMetadata } = parseEnvelope(vault).fields;
-  return iterationsOf(keyMetadata) ?? UNSTATED_ITERATIONS;
+  return iterationsOf(keyMetadata) ?? LEGACY_ITERATIONS;
 }
 
 export function keyMetadataFor(iterations: number): KeyDerivationOptions {
   return { algorithm: 'PBKDF2', params: { iterations } };
 }
 
-export function readFields(
+export function readGcmFields(
   envelope: object,
 ): EncryptionResult & { salt: string } {
   if (isMobileVault(envelope)) {

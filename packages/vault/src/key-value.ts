@@ -1,11 +1,13 @@
+import { KeyringError } from '@keyward/keyring-api';
 import {
   hasMethods,
   invalidInput,
   readOptions,
 } from '@keyward/keyring-api/internal';
+import { utf8ToBytes } from '@noble/hashes/utils.js';
 
 import { DEFAULT_KEY, lockingStore } from './locking-store.js';
-import { readName } from './store-checks.js';
+import { assertWrite, readName } from './store-checks.js';
 import type { VaultStore } from './store.js';
 
 type Item = string | null | undefined;
@@ -16,6 +18,8 @@ export type KeyValueStorage = {
   getItem(key: string): Promise<Item> | Item;
   /** Replaces the whole value or none of it, and resolves once it is kept. */
   setItem(key: string, value: string): unknown;
+  /** Used only to take back a first vault that cannot be read. */
+  removeItem?(key: string): unknown;
 };
 
 /**
@@ -26,19 +30,63 @@ export type KeyValueStorage = {
  */
 export function keyValueStore(
   storage: KeyValueStorage,
-  options?: { key?: string },
+  options?: {
+    key?: string;
+    /** The largest vault to write, in UTF-8 bytes. There is no limit by default. */
+    maxBytes?: number;
+  },
 ): VaultStore {
   if (!hasMethods(storage, 'getItem', 'setItem')) {
     throw invalidInput(
       "`storage` must have `getItem` and `setItem`, as React Native's AsyncStorage does.",
     );
   }
-  const given = readOptions(options, ['key'], 'keyValueStore');
+  const given = readOptions(options, ['key', 'maxBytes'], 'keyValueStore');
   const key = readName(given.key, 'key', DEFAULT_KEY);
-  return lockingStore({
-    subject: 'The key-value storage',
+  const maxBytes = readMaxBytes(given.maxBytes);
+  const store = lockingStore({
+    storageName: 'The key-value storage',
     lockName: `keyward:key-value:${key}`,
     get: async () => storage.getItem(key),
     set: async (vault) => storage.setItem(key, vault),
+    remove:
+      typeof storage.removeItem === 'function'
+        ? async (): Promise<unknown> => storage.removeItem?.(key)
+        : undefined,
   });
+  return {
+    ...store,
+    write: async (vault, expected): Promise<void> => {
+      assertWrite(vault, expected);
+      if (maxBytes !== undefined) {
+        assertFits(vault, expected, maxBytes);
+      }
+      await store.write(vault, expected);
+    },
+  };
+}
+
+function readMaxBytes(value: unknown): number | undefined {
+  if (
+    value === undefined ||
+    (typeof value === 'number' && Number.isSafeInteger(value) && value > 0)
+  ) {
+    return value;
+  }
+  throw invalidInput('`maxBytes` must be a whole number above 0.');
+}
+
+/** A stored vault that is over the limit may shrink, so it can get back under in steps. */
+function assertFits(
+  vault: string,
+  stored: string | undefined,
+  maxBytes: number,
+): void {
+  const bytes = utf8ToBytes(vault).length;
+  if (bytes > maxBytes && bytes >= utf8ToBytes(stored ?? '').length) {
+    throw new KeyringError(
+      'limit-exceeded',
+      `The vault would take ${bytes} bytes and the store's \`maxBytes\` is ${maxBytes}, so nothing was saved. Keep less in the vault, or use a storage that holds more.`,
+    );
+  }
 }

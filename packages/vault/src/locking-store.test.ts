@@ -70,12 +70,117 @@ describe('keyValueStore', () => {
     [{ getItem: fail }],
     [asyncStorage(), { key: '' }],
     [asyncStorage(), { name: 'x' }],
+    ...[0, -1, 1.5, '9', null, NaN].map((maxBytes) => [
+      asyncStorage(),
+      { maxBytes },
+    ]),
   ])('refuses bad arguments (%#)', (...args) => {
     expect(() => keyValueStore(...args.slice(0, 2))).toThrow(
       throwing('invalid-input'),
     );
   });
 });
+
+describe('keyValueStore with maxBytes', () => {
+  const tooLarge = { name: 'KeyringError', code: 'limit-exceeded' };
+
+  it('counts UTF-8 bytes, and refuses before it writes', async () => {
+    const storage = asyncStorage();
+    const store = keyValueStore(storage, { maxBytes: 7 });
+    await store.write('中🔑', undefined);
+    const setItem = jest.spyOn(storage, 'setItem');
+    await expect(store.write('中🔑a', '中🔑')).rejects.toMatchObject(tooLarge);
+    expect(setItem).not.toHaveBeenCalled();
+  });
+
+  it('reads a stored vault that is over the limit, and lets it only shrink', async () => {
+    const storage = asyncStorage(new Map([['keyward-vault', '12345']]));
+    const store = keyValueStore(storage, { maxBytes: 2 });
+    expect(await store.read()).toBe('12345');
+    await expect(store.write('54321', '12345')).rejects.toMatchObject(tooLarge);
+    await store.write('123', '12345');
+    expect(await store.read()).toBe('123');
+  });
+});
+
+describe.each([
+  [
+    'keyValueStore',
+    asyncStorage,
+    keyValueStore,
+    'getItem',
+    'setItem',
+    'removeItem',
+  ],
+  [
+    'chromeStore',
+    storageArea,
+    (area) => chromeStore({ area }),
+    'get',
+    'set',
+    'remove',
+  ],
+])(
+  '%s on a storage that cannot read a long value',
+  (_name, newStorage, storeOn, get, set, remove) => {
+    const LONG = 'x'.repeat(100);
+    const rowTooBig = new Error('Row too big to fit into CursorWindow');
+    let storage;
+    let store;
+
+    beforeEach(() => {
+      storage = newStorage();
+      const read = storage[get].bind(storage);
+      storage[get] = jest.fn(async (key) => {
+        const found = await read(key);
+        return JSON.stringify(found).includes(LONG)
+          ? Promise.reject(rowTooBig)
+          : found;
+      });
+      store = storeOn(storage);
+    });
+
+    it('puts the previous vault back before the next writer compares', async () => {
+      await store.write('old', undefined);
+      const refused = store.write(LONG, 'old').catch((error) => error);
+      await storeOn(storage).write('next', 'old');
+      expect(await refused).toMatchObject({
+        ...failed,
+        message: expect.stringContaining('taken back'),
+        cause: rowTooBig,
+      });
+      expect(await store.read()).toBe('next');
+    });
+
+    it('removes a first vault', async () => {
+      await expect(store.write(LONG, undefined)).rejects.toMatchObject(failed);
+      expect(await store.read()).toBeUndefined();
+    });
+
+    it('empties a first vault that it cannot remove', async () => {
+      delete storage[remove];
+      store = storeOn(storage);
+      await expect(store.write(LONG, undefined)).rejects.toMatchObject(failed);
+      expect(await store.read()).toBe('');
+    });
+
+    it('says so if the previous vault cannot be put back', async () => {
+      await store.write('old', undefined);
+      storage[set] = jest.fn(fail).mockImplementationOnce(storage[set]);
+      await expect(store.write(LONG, 'old')).rejects.toThrow(
+        /could not be put back/u,
+      );
+    });
+
+    it('keeps a vault whose first read-back fails by chance', async () => {
+      storage[get]
+        .mockImplementationOnce(storage[get].getMockImplementation())
+        .mockImplementationOnce(fail);
+      await store.write('new', undefined);
+      expect(await store.read()).toBe('new');
+    });
+  },
+);
 
 describe('chromeStore', () => {
   it('uses chrome.storage.local by default', async () => {

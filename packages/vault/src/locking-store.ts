@@ -4,44 +4,157 @@ import {
   inTime,
   orStoreFailed,
   readStored,
+  storeFailed,
 } from './store-checks.js';
 import { vaultConflict } from './store.js';
 import type { VaultStore } from './store.js';
 
 export const DEFAULT_KEY = 'keyward-vault';
 
-/** One value in a storage that has no compare-and-swap of its own. */
-type Cell = {
-  /** Opens a sentence in an error. */
-  subject: string;
+const READ_BACK_ATTEMPTS = 3;
+
+/** The vault's entry in a storage that has no compare-and-swap of its own. */
+type StorageEntry = {
+  /** What error messages call the storage. It starts a sentence. */
+  storageName: string;
   lockName: string;
   get(): Promise<unknown>;
   set(vault: string): Promise<unknown>;
+  /** Left out if the storage cannot remove a key. */
+  remove?: () => Promise<unknown>;
+  /** For a storage that deletes a corrupt value, and fails only the read that found it. */
+  dataLoss?: {
+    isReportedBy(error: unknown): boolean;
+    /** The text to keep in place of the deleted vault. */
+    marker: string;
+  };
 };
 
-/** Compares and sets under a lock. Reads take none, so no write can hold them up. */
-export function lockingStore(cell: Cell): VaultStore {
-  const { subject, lockName } = cell;
-  const read = async (): Promise<string | undefined> =>
-    orStoreFailed(
-      `${subject} could not be read. See \`cause\`, then try again.`,
-      async () => readStored(await inTime(cell.get(), subject), subject),
-    );
+/** A store that compares, writes and reads back while it holds a lock. */
+export function lockingStore(entry: StorageEntry): VaultStore {
+  const store = new LockingStore(entry);
   return {
-    read,
-    write: async (vault, expected): Promise<void> => {
-      assertWrite(vault, expected);
-      await orStoreFailed(
-        `${subject} could not save the vault. Check its free space and see \`cause\`, then try again.`,
-        async () =>
-          withLock(lockName, async () => {
-            if ((await read()) !== expected) {
-              throw vaultConflict();
-            }
-            // No deadline: were the lock freed, this could land on a later save.
-            await cell.set(vault);
-          }),
-      );
-    },
+    read: async () => store.read(),
+    write: async (vault, expected) => store.write(vault, expected),
   };
+}
+
+class LockingStore {
+  readonly #entry: StorageEntry;
+
+  /** The data loss marker, from the storage's report of a loss until it is stored. */
+  #pendingMarker: string | undefined;
+
+  constructor(entry: StorageEntry) {
+    this.#entry = entry;
+  }
+
+  /** A read takes the lock only to record a loss, so a stuck write does not hold it up. */
+  async read(): Promise<string | undefined> {
+    return this.#reading(async () =>
+      this.#getOrRecordLoss(async (record) =>
+        withLock(this.#entry.lockName, record),
+      ),
+    );
+  }
+
+  async write(vault: string, expected: string | undefined): Promise<void> {
+    assertWrite(vault, expected);
+    const { storageName, lockName } = this.#entry;
+    await orStoreFailed(
+      `${storageName} could not save the vault. Check its free space and see \`cause\`, then try again.`,
+      async () =>
+        withLock(lockName, async () => {
+          const found = await this.#reading(async () =>
+            this.#getOrRecordLoss(async (record) => record()),
+          );
+          if (found !== expected) {
+            throw vaultConflict();
+          }
+          // There is no deadline here: if the lock were released early, this
+          // write could land on top of a later one.
+          await this.#entry.set(vault);
+          await this.#restoreIfUnreadable(expected);
+        }),
+    );
+  }
+
+  async #reading<Result>(work: () => Promise<Result>): Promise<Result> {
+    return orStoreFailed(
+      `${this.#entry.storageName} could not be read. See \`cause\`, then try again.`,
+      work,
+    );
+  }
+
+  /** `underLock` runs its argument with the lock held, taking it first if need be. */
+  async #getOrRecordLoss(
+    underLock: <Result>(record: () => Promise<Result>) => Promise<Result>,
+  ): Promise<string | undefined> {
+    const { dataLoss } = this.#entry;
+    if (this.#pendingMarker === undefined) {
+      try {
+        return await this.#get();
+      } catch (error) {
+        if (!dataLoss?.isReportedBy(error)) {
+          throw error;
+        }
+        this.#pendingMarker = dataLoss.marker;
+      }
+    }
+    return underLock(async () => {
+      const found = await this.#get();
+      const marker = this.#pendingMarker;
+      if (found === undefined && marker !== undefined) {
+        await this.#entry.set(marker);
+      }
+      this.#pendingMarker = undefined;
+      return found ?? marker;
+    });
+  }
+
+  async #get(): Promise<string | undefined> {
+    const { storageName } = this.#entry;
+    const value = await inTime(this.#entry.get(), storageName);
+    return readStored(value, storageName);
+  }
+
+  /**
+   * Some storages accept a value that they cannot read. Every later write would
+   * then fail at its comparison, so only this one can put the old vault back.
+   */
+  async #restoreIfUnreadable(previous: string | undefined): Promise<void> {
+    const { storageName } = this.#entry;
+    try {
+      await inTime(this.#readBack(READ_BACK_ATTEMPTS), storageName);
+    } catch (readError) {
+      await orStoreFailed(
+        `${storageName} cannot read the vault that it was given, and the previous one could not be put back. Keep the app open, as it may have the only readable copy, and back up the wallet.`,
+        async () => this.#restore(previous),
+      );
+      throw storeFailed(
+        `${storageName} could not read the vault back, so the change was taken back. The vault may be too large for it. See \`cause\`.`,
+        readError,
+      );
+    }
+  }
+
+  async #readBack(attempts: number): Promise<void> {
+    try {
+      readStored(await this.#entry.get(), this.#entry.storageName);
+    } catch (error) {
+      // After a loss, another attempt would succeed only by finding nothing.
+      if (attempts === 1 || this.#entry.dataLoss?.isReportedBy(error)) {
+        throw error;
+      }
+      await this.#readBack(attempts - 1);
+    }
+  }
+
+  async #restore(previous: string | undefined): Promise<void> {
+    const { remove } = this.#entry;
+    // Empty text counts as a damaged vault, but it can be read and overwritten.
+    await (previous === undefined && remove
+      ? remove()
+      : this.#entry.set(previous ?? ''));
+  }
 }

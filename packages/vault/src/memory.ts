@@ -9,15 +9,15 @@ export function memoryStore(vault?: string): VaultStore {
   if (vault !== undefined && typeof vault !== 'string') {
     throw invalidInput('`vault` must be the text of a vault.');
   }
-  let held = vault;
+  let stored = vault;
   return {
-    read: async () => held,
+    read: async () => stored,
     write: async (next, expected): Promise<void> => {
       assertWrite(next, expected);
-      if (held !== expected) {
+      if (stored !== expected) {
         throw vaultConflict();
       }
-      held = next;
+      stored = next;
     },
   };
 }

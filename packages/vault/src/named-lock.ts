@@ -1,27 +1,29 @@
 import { inTime } from './store-checks.js';
 
-type Locks = {
-  request(name: string, hold: () => Promise<void>): Promise<unknown>;
+/** The part of the Web Locks API that is used here. */
+type LockManager = {
+  request(name: string, whileHeld: () => Promise<void>): Promise<unknown>;
 };
 
-/** The last holder of each name, where there are no Web Locks. */
-const tails = /* @__PURE__ */ new Map<string, Promise<void>>();
+/** Where there are no Web Locks: the last request in each name's queue. */
+const lastRequests = /* @__PURE__ */ new Map<string, Promise<void>>();
 
 /**
- * Runs `task` alone: among all contexts of the origin where Web Locks exist,
- * and otherwise within this one. A task that waited too long never runs.
+ * Runs `task` while holding the lock called `name`. The lock covers every
+ * context of the origin where Web Locks exist, and otherwise only this context.
+ * If the wait for the lock times out, the task never runs.
  */
-export async function withLock(
+export async function withLock<Result>(
   name: string,
-  task: () => Promise<void>,
-): Promise<void> {
+  task: () => Promise<Result>,
+): Promise<Result> {
   let release = (): void => undefined;
   const released = new Promise<void>((resolve) => {
     release = resolve;
   });
   const granted = new Promise<void>((resolve, reject) => {
-    const platform: { navigator?: { locks?: Locks } } = globalThis;
-    const locks = platform.navigator?.locks ?? { request: requestLocally };
+    const platform: { navigator?: { locks?: LockManager } } = globalThis;
+    const locks = platform.navigator?.locks ?? { request: requestLocalLock };
     locks
       .request(name, async () => {
         resolve();
@@ -31,20 +33,20 @@ export async function withLock(
   });
   try {
     await inTime(granted, 'An earlier save');
-    await task();
+    return await task();
   } finally {
     release();
   }
 }
 
-async function requestLocally(
+async function requestLocalLock(
   name: string,
-  hold: () => Promise<void>,
+  whileHeld: () => Promise<void>,
 ): Promise<void> {
-  const tail = (tails.get(name) ?? Promise.resolve()).then(hold);
-  tails.set(name, tail);
-  await tail;
-  if (tails.get(name) === tail) {
-    tails.delete(name);
+  const request = (lastRequests.get(name) ?? Promise.resolve()).then(whileHeld);
+  lastRequests.set(name, request);
+  await request;
+  if (lastRequests.get(name) === request) {
+    lastRequests.delete(name);
   }
 }

@@ -9,7 +9,7 @@ import type { Json } from '@metamask/utils';
 import { gcm } from '@noble/ciphers/aes.js';
 import { randomBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 
-import { fromBase64, toBase64 } from './base64.js';
+import { decodeLenientBase64, encodeBase64 } from './base64.js';
 import { iterationsOf } from './encryptor.js';
 import { keyMetadataFor } from './gcm-format.js';
 
@@ -35,9 +35,9 @@ export class NativeKey {
     return key;
   }
 
-  /** Takes a JSON Web Key, bare or with its cost. A plain error means a wrong key. */
+  /** Reads a JSON Web Key, alone or wrapped with its derivation options. */
   static import(exported: string): NativeKey {
-    const outer = parseSecret(exported);
+    const outer = parseSecretJson(exported);
     const { key = outer, derivationOptions } = isRecord(outer) ? outer : {};
     if (
       !isRecord(key) ||
@@ -48,7 +48,7 @@ export class NativeKey {
       throw new Error('Not an exported AES-256 key.');
     }
     return new NativeKey(
-      fromBase64(key.k, 'k'),
+      decodeLenientBase64(key.k, 'k'),
       iterationsOf(derivationOptions),
     );
   }
@@ -60,7 +60,7 @@ export class NativeKey {
   }
 
   export(): string {
-    const k = toBase64(this.#bytes)
+    const k = encodeBase64(this.#bytes)
       .replace(/\+/gu, '-')
       .replace(/\//gu, '_')
       .replace(/=/gu, '');
@@ -76,31 +76,31 @@ export class NativeKey {
   }
 
   encrypt(value: Json): EncryptionResult {
-    const iv = random(IV_BYTES);
+    const iv = secureRandomBytes(IV_BYTES);
     const plaintext = utf8ToBytes(JSON.stringify(value));
     const data = gcm(this.#bytes, iv).encrypt(plaintext);
     plaintext.fill(0);
     const keyMetadata = this.#keyMetadata;
     return {
-      data: toBase64(data),
-      iv: toBase64(iv),
+      data: encodeBase64(data),
+      iv: encodeBase64(iv),
       ...(keyMetadata && { keyMetadata }),
     };
   }
 
   decrypt({ data, iv }: EncryptionResult): unknown {
-    const plaintext = gcm(this.#bytes, fromBase64(iv, 'iv')).decrypt(
-      fromBase64(data, 'data'),
+    const plaintext = gcm(this.#bytes, decodeLenientBase64(iv, 'iv')).decrypt(
+      decodeLenientBase64(data, 'data'),
     );
     try {
-      return parseSecret(decodeText(plaintext, 'vault'));
+      return parseSecretJson(decodeText(plaintext, 'vault'));
     } finally {
       plaintext.fill(0);
     }
   }
 }
 
-export function random(length: number): Uint8Array {
+export function secureRandomBytes(length: number): Uint8Array {
   try {
     return randomBytes(length);
   } catch {
@@ -111,8 +111,8 @@ export function random(length: number): Uint8Array {
   }
 }
 
-// The engine's own error would quote the text.
-function parseSecret(text: string): unknown {
+// The error from `JSON.parse` would quote the secret text.
+function parseSecretJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

@@ -10,7 +10,7 @@ export type Pbkdf2Sha256 = (
   keyLength: number,
 ) => Promise<Uint8Array | ArrayBuffer> | Uint8Array | ArrayBuffer;
 
-type Derive = (
+type DeriveKey = (
   password: string,
   salt: Uint8Array,
   iterations: number,
@@ -18,9 +18,9 @@ type Derive = (
 
 const KEY_BYTES = 32;
 
-// From OpenSSL. The zeros and the bytes that are not UTF-8 catch a bridge that
-// passes its arguments as text.
-const KNOWN = {
+// The key was computed with OpenSSL. The zeros and the bytes that are not UTF-8
+// catch a native bridge that passes its arguments as text.
+const TEST_VECTOR = {
   password: 'p\u00e4\u0000ss\u{1f511}',
   salt: 'ff0080c3280102030405060708090a00',
   iterations: 300,
@@ -31,50 +31,55 @@ const KNOWN = {
  * Wraps the app's PBKDF2, and tests it before its first use. A wrong one would
  * agree with itself, and write a vault that nothing else opens.
  */
-export function checkedPbkdf2(given: unknown): Derive {
+export function checkedPbkdf2(given: unknown): DeriveKey {
   if (typeof given !== 'function') {
     throw invalidInput(
       '`pbkdf2Sha256` must be a function of (password, salt, iterations, keyLength).',
     );
   }
 
-  const derive: Derive = async (password, salt, iterations) => {
-    const secret = utf8ToBytes(password);
+  const derive: DeriveKey = async (password, salt, iterations) => {
+    const passwordBytes = utf8ToBytes(password);
     try {
-      return await run(() =>
-        Reflect.apply(given, undefined, [secret, salt, iterations, KEY_BYTES]),
+      return await callPbkdf2(() =>
+        Reflect.apply(given, undefined, [
+          passwordBytes,
+          salt,
+          iterations,
+          KEY_BYTES,
+        ]),
       );
     } finally {
-      secret.fill(0);
+      passwordBytes.fill(0);
     }
   };
 
-  let isTrusted = false;
+  let hasPassedTest = false;
   return async (password, salt, iterations) => {
-    if (!isTrusted) {
+    if (!hasPassedTest) {
       const key = await derive(
-        KNOWN.password,
-        hexToBytes(KNOWN.salt),
-        KNOWN.iterations,
+        TEST_VECTOR.password,
+        hexToBytes(TEST_VECTOR.salt),
+        TEST_VECTOR.iterations,
       );
-      if (bytesToHex(key) !== KNOWN.key) {
+      if (bytesToHex(key) !== TEST_VECTOR.key) {
         throw invalidInput(
           '`pbkdf2Sha256` gave a wrong answer to a known test, so it was not used. Check that it uses SHA-256 and the given count, and takes the password and salt as bytes, not text.',
         );
       }
-      isTrusted = true;
+      hasPassedTest = true;
     }
     return derive(password, salt, iterations);
   };
 }
 
-// Only a KeyringError is not taken for a wrong password.
-async function run(call: () => unknown): Promise<Uint8Array> {
+/** Calls the app's function, and checks that it gave a key. */
+async function callPbkdf2(call: () => unknown): Promise<Uint8Array> {
   let output: unknown;
   try {
     output = await call();
   } catch {
-    // No `cause`: a native bridge may quote its arguments.
+    // The error is dropped, because a native bridge may quote the password in it.
     throw new KeyringError(
       'store-failed',
       '`pbkdf2Sha256` failed. Check that its native module is linked, then try again.',

@@ -1,11 +1,15 @@
 import { readOptions, readString } from '@keyward/keyring-api/internal';
 
-import { fromBase64, toBase64 } from './base64.js';
+import { decodeLenientBase64, encodeBase64 } from './base64.js';
 import { iterationsOf } from './encryptor.js';
 import type { Encryptor } from './encryptor.js';
 import { parseEnvelope } from './envelope.js';
-import { costOf, readCost, readFields } from './gcm-format.js';
-import { NativeKey, random } from './native-key.js';
+import {
+  iterationsOfVault,
+  readIterationsOption,
+  readGcmFields,
+} from './gcm-format.js';
+import { NativeKey, secureRandomBytes } from './native-key.js';
 import { checkedPbkdf2 } from './native-pbkdf2.js';
 import type { Pbkdf2Sha256 } from './native-pbkdf2.js';
 
@@ -14,8 +18,8 @@ export type { Pbkdf2Sha256 } from './native-pbkdf2.js';
 const SALT_BYTES = 32;
 
 /**
- * As `passworderEncryptor`, with the same vaults and exported keys, for
- * platforms without Web Crypto. The app supplies the one slow step.
+ * An encryptor for platforms without Web Crypto. It has the same vaults and
+ * exported keys as `passworderEncryptor`. The app supplies PBKDF2, the slow step.
  *
  * @example
  * new KeyringController({ keyringBuilders, encryptor: nativeEncryptor({ pbkdf2Sha256 }) });
@@ -30,38 +34,42 @@ export function nativeEncryptor(options: {
     'nativeEncryptor',
   );
   const pbkdf2 = checkedPbkdf2(given.pbkdf2Sha256);
-  const preferred = readCost(given.iterations);
+  const defaultIterations = readIterationsOption(given.iterations);
 
-  const derive = async (
+  const deriveKey = async (
     password: string,
     salt: string,
-    cost: number,
+    iterations: number,
   ): Promise<NativeKey> => {
     const bytes = await pbkdf2(
       readString(password, 'password'),
-      fromBase64(readString(salt, 'salt'), 'salt'),
-      readCost(cost),
+      decodeLenientBase64(readString(salt, 'salt'), 'salt'),
+      readIterationsOption(iterations),
     );
-    return new NativeKey(bytes, cost);
+    return new NativeKey(bytes, iterations);
   };
 
   return {
-    generateSalt: () => toBase64(random(SALT_BYTES)),
+    generateSalt: () => encodeBase64(secureRandomBytes(SALT_BYTES)),
     keyFromPassword: async (password, salt, _exportable, keyMetadata) =>
-      derive(password, salt, iterationsOf(keyMetadata) ?? preferred),
+      deriveKey(password, salt, iterationsOf(keyMetadata) ?? defaultIterations),
     exportKey: async (key) => NativeKey.from(key).export(),
     importKey: async (exported) => NativeKey.import(exported),
     encryptWithKey: async (key, data) => NativeKey.from(key).encrypt(data),
     decryptWithKey: async (key, envelope) =>
-      NativeKey.from(key).decrypt(readFields(envelope)),
+      NativeKey.from(key).decrypt(readGcmFields(envelope)),
     decryptWithDetail: async (
       password,
       vault,
     ): ReturnType<Encryptor['decryptWithDetail']> => {
-      const fields = readFields(parseEnvelope(vault).fields);
-      const key = await derive(password, fields.salt, costOf(vault));
+      const fields = readGcmFields(parseEnvelope(vault).fields);
+      const key = await deriveKey(
+        password,
+        fields.salt,
+        iterationsOfVault(vault),
+      );
       return { vault: key.decrypt(fields), exportedKeyString: key.export() };
     },
-    isVaultUpdated: (vault) => costOf(vault) >= preferred,
+    isVaultUpdated: (vault) => iterationsOfVault(vault) >= defaultIterations,
   };
 }

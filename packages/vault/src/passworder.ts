@@ -1,7 +1,6 @@
 import { KeyringError } from '@keyward/keyring-api';
 import { readOptions } from '@keyward/keyring-api/internal';
 import {
-  decryptWithDetail,
   decryptWithKey,
   encryptWithKey,
   exportKey,
@@ -14,7 +13,12 @@ import type { EncryptionKey } from '@metamask/browser-passworder';
 import { iterationsOf } from './encryptor.js';
 import type { Encryptor } from './encryptor.js';
 import { parseEnvelope } from './envelope.js';
-import { costOf, keyMetadataFor, readCost, readFields } from './gcm-format.js';
+import {
+  iterationsOfVault,
+  keyMetadataFor,
+  readIterationsOption,
+  readGcmFields,
+} from './gcm-format.js';
 
 /**
  * AES-256-GCM under a PBKDF2-SHA256 key, as in MetaMask's extension.
@@ -26,10 +30,10 @@ export function passworderEncryptor(options?: {
   iterations?: number;
 }): Encryptor {
   const given = readOptions(options, ['iterations'], 'passworderEncryptor');
-  const iterations = readCost(given.iterations);
+  const iterations = readIterationsOption(given.iterations);
 
   return {
-    generateSalt: () => onPlatform(generateSalt),
+    generateSalt: () => withWebCrypto(generateSalt),
     // The library's own default here is 10,000, so the count is always passed.
     keyFromPassword: async (password, salt, exportable, keyMetadata) =>
       keyFromPassword(
@@ -39,23 +43,34 @@ export function passworderEncryptor(options?: {
         keyMetadataFor(iterationsOf(keyMetadata) ?? iterations),
       ),
     exportKey,
-    importKey: async (exported) => onPlatform(async () => importKey(exported)),
+    importKey: async (exported) =>
+      withWebCrypto(async () => importKey(exported)),
     encryptWithKey,
     decryptWithKey: async (key: EncryptionKey, envelope: object) =>
-      decryptWithKey(key, readFields(envelope)),
+      decryptWithKey(key, readGcmFields(envelope)),
     decryptWithDetail: async (
       password,
       vault,
     ): ReturnType<Encryptor['decryptWithDetail']> => {
-      readFields(parseEnvelope(vault).fields);
-      return onPlatform(async () => decryptWithDetail(password, vault));
+      const fields = readGcmFields(parseEnvelope(vault).fields);
+      const keyMetadata = keyMetadataFor(iterationsOfVault(vault));
+      const key = await withWebCrypto(async () =>
+        keyFromPassword(password, fields.salt, true, keyMetadata),
+      );
+      // The library reports any failure of `subtle.decrypt` as a wrong password.
+      // A second attempt costs little, and rules out a passing fault.
+      const decrypt = async (): Promise<unknown> => decryptWithKey(key, fields);
+      return {
+        vault: await decrypt().catch(decrypt),
+        exportedKeyString: await exportKey(key),
+      };
     },
-    isVaultUpdated: (vault) => costOf(vault) >= iterations,
+    isVaultUpdated: (vault) => iterationsOfVault(vault) >= iterations,
   };
 }
 
-// Without this check, a missing global would be reported as a wrong password.
-function onPlatform<Result>(work: () => Result): Result {
+/** Runs `work`, or says which globals the platform lacks for it. */
+function withWebCrypto<Result>(work: () => Result): Result {
   const platform: { crypto?: { subtle?: unknown }; Buffer?: unknown } =
     globalThis;
   if (!platform.crypto?.subtle || !platform.Buffer) {

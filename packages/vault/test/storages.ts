@@ -12,6 +12,10 @@ export function asyncStorage(items = new Map()) {
       await tick();
       this.items.set(key, value);
     },
+    async removeItem(key) {
+      await tick();
+      this.items.delete(key);
+    },
   };
 }
 
@@ -26,6 +30,10 @@ export function storageArea(items = {}) {
     async set(values) {
       await tick();
       Object.assign(this.items, values);
+    },
+    async remove(key) {
+      await tick();
+      delete this.items[key];
     },
   };
 }

@@ -5,8 +5,8 @@ import { decodeBase64 } from '../base64.js';
 
 /**
  * Whether this is a vault of browser-passworder 1.0.0, whose key is one SHA-256
- * of the password and salt. It looks like its successor, so only the right
- * password can tell.
+ * of the password and salt. Its envelope looks like that of later versions, so
+ * only decrypting it with the right password can tell.
  */
 export function isFirstPassworderVault(
   { data, iv, salt, keyMetadata }: Record<string, unknown>,

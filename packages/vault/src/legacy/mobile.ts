@@ -8,8 +8,8 @@ import { decodeBase64 } from '../base64.js';
 import { readIterations } from '../encryptor.js';
 import { vaultDamaged } from '../errors.js';
 
-/** What a mobile vault without `keyMetadata` was made with. */
-const UNSTATED_ITERATIONS = 5_000;
+/** The iteration count of a mobile vault that has no `keyMetadata`. */
+const LEGACY_ITERATIONS = 5_000;
 const KEY_BYTES = 32;
 const BLOCK_BYTES = 16;
 
@@ -41,10 +41,10 @@ export async function decryptMobileVault(
   const key = await pbkdf2Sha512(
     utf8ToBytes(password),
     utf8ToBytes(salt),
-    readIterations(keyMetadata) ?? UNSTATED_ITERATIONS,
+    readIterations(keyMetadata) ?? LEGACY_ITERATIONS,
   );
-  // Before `lib` was written, Android used four hex digits of the key and the
-  // first half of the IV, both as text.
+  // A vault without `lib` may be from an early Android app, which used four hex
+  // digits of the key and the first half of the IV, both as text.
   const androidKey = new Uint8Array(KEY_BYTES);
   androidKey.set(utf8ToBytes(bytesToHex(key.subarray(0, 2))));
   const androidIv = utf8ToBytes(iv.slice(0, BLOCK_BYTES));
@@ -83,19 +83,21 @@ async function pbkdf2Sha512(
   salt: Uint8Array<ArrayBuffer>,
   iterations: number,
 ): Promise<Uint8Array> {
-  const platform: { crypto?: { subtle?: SubtleCrypto } } = globalThis;
-  const subtle = platform.crypto?.subtle;
-  if (!subtle) {
+  try {
+    const { subtle } = globalThis.crypto;
+    const secret = await subtle.importKey('raw', password, 'PBKDF2', false, [
+      'deriveBits',
+    ]);
+    const algorithm = { name: 'PBKDF2', hash: 'SHA-512', salt, iterations };
+    return new Uint8Array(
+      await subtle.deriveBits(algorithm, secret, KEY_BYTES * 8),
+    );
+  } catch {
+    // Web Crypto is missing, incomplete or failing. JavaScript is slower, but
+    // gives the same key.
     return pbkdf2Async(sha512, password, salt, {
       c: iterations,
       dkLen: KEY_BYTES,
     });
   }
-  const secret = await subtle.importKey('raw', password, 'PBKDF2', false, [
-    'deriveBits',
-  ]);
-  const algorithm = { name: 'PBKDF2', hash: 'SHA-512', salt, iterations };
-  return new Uint8Array(
-    await subtle.deriveBits(algorithm, secret, KEY_BYTES * 8),
-  );
 }
