@@ -33,13 +33,13 @@ const controllerOn = (kind, place) =>
 
 globalThis.calls = {
   /** Resolves to the result of a new controller's method, or to its error's fields. */
-  controller: (kind, place, method, ...args) =>
-    controllerOn(kind, place)
-      [method](...args)
-      .then(
-        (result) => ({ result }),
-        ({ code, message }) => ({ code, message }),
-      ),
+  controller: (kind, place, method, ...args) => {
+    const controller = controllerOn(kind, place);
+    return controller[method](...args).then(
+      (result) => ({ result }),
+      ({ code, message }) => ({ code, message }),
+    );
+  },
   check: (kind, place, name) => STORE_SUITE[name](() => stores[kind](place)),
   read: (kind, place) => stores[kind](place).read(),
   write: (kind, place, ...args) => stores[kind](place).write(...args),
