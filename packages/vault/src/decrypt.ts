@@ -45,7 +45,9 @@ export async function openWithPassword(
     }
   }
   for (const refusal of refusals) {
-    await confirmWrongPassword(encryptor, { fields, revision }, refusal);
+    await withoutTraces(async () =>
+      confirmWrongPassword(encryptor, { fields, revision }, refusal),
+    );
   }
   if (revision > 0) {
     throw new KeyringError(
@@ -77,7 +79,9 @@ export async function openWithKey(
       throw error;
     }
   }
-  await confirmWrongKey(encryptor, fields, exportedKey);
+  await withoutTraces(async () =>
+    confirmWrongKey(encryptor, fields, exportedKey),
+  );
   throw new KeyringError(
     'wrong-password',
     'The encryption key does not open this vault; the password may have been changed. Unlock with the password.',
