@@ -5,6 +5,7 @@ import { builtinModules } from 'node:module';
 const ROWS = [
   ['snaps'],
   ['wallet'],
+  ['transactions'],
   ['metamask-compat', 'testing'],
   ['keyring-qr', 'keyring-ledger', 'keyring-trezor'],
   [

@@ -9,6 +9,7 @@ import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 
 import { checkOptions, copyData, readName, readRequest } from './arguments.js';
 import { closeError, showError } from './close-errors.js';
+import { readAlerts } from './content.js';
 import type { Alert } from './content.js';
 import { watchDeadline } from './deadline.js';
 import { FloodGuard } from './flood-guard.js';
@@ -21,7 +22,7 @@ import type {
   ConfirmationRequest,
   ConfirmationsMessenger,
   ConfirmationView,
-  OpenConfirmation,
+  RevisableConfirmation,
 } from './types.js';
 
 type Entry = {
@@ -101,7 +102,7 @@ export class Confirmations {
   }
 
   /** As `request`, for a confirmation that may change while shown. Throws if it cannot open. */
-  open(options: ConfirmationRequest): OpenConfirmation {
+  open(options: ConfirmationRequest): RevisableConfirmation {
     const { alerts, signal, ...given } = readRequest(options);
     if (this.#isDestroyed || signal?.aborted) {
       throw closeError(this.#isDestroyed ? 'destroyed' : 'aborted');
@@ -147,6 +148,7 @@ export class Confirmations {
           });
         }
       },
+      revise: (revised) => this.#revise(entry, revised),
     };
   }
 
@@ -199,6 +201,13 @@ export class Confirmations {
         request,
         false,
       );
+      const entry = this.#open.get(request.id);
+      if (entry && entry.request.requestData !== request.requestData) {
+        // The approval controller still showed the data from before a revision.
+        const outcome = this.#outcome(entry.request);
+        void this.#show(entry);
+        return await outcome;
+      }
       this.#close(request.id, 'approved');
       return value;
     } catch (error) {
@@ -235,10 +244,35 @@ export class Confirmations {
       return;
     }
     entry.request = { ...entry.request, requestState };
+    this.#redraw(entry, false);
+  }
+
+  #revise(
+    entry: Entry,
+    revised: Parameters<RevisableConfirmation['revise']>[0],
+  ): boolean {
+    const requestData = copyData(revised.requestData ?? {}, 'requestData');
+    const alerts = readAlerts(revised.alerts ?? [], 'alerts');
+    if (!this.#isPending(entry.request.id)) {
+      return false;
+    }
+    const hasChanged =
+      JSON.stringify(requestData) !== JSON.stringify(entry.request.requestData);
+    entry.request = hasChanged
+      ? { ...entry.request, requestData }
+      : entry.request;
+    entry.alerts = alerts;
+    this.#redraw(entry, hasChanged);
+    return true;
+  }
+
+  /** @param isNewSubject - Makes it a new revision even if the template shows no difference. */
+  #redraw(entry: Entry, isNewSubject: boolean): void {
+    const { id } = entry.request;
     try {
       const rendering = render(entry.template, entry.request, entry.alerts);
       const view = { ...entry.view, ...rendering };
-      if (JSON.stringify(view) !== JSON.stringify(entry.view)) {
+      if (isNewSubject || JSON.stringify(view) !== JSON.stringify(entry.view)) {
         entry.view = { ...view, revision: view.revision + 1 };
         this.messenger.publish('Confirmations:updated', entry.view);
       }

@@ -12,4 +12,5 @@ export type {
   ConfirmationsMessenger,
   ConfirmationView,
   OpenConfirmation,
+  RevisableConfirmation,
 } from './types.js';

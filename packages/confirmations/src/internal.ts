@@ -1,4 +1,5 @@
 // Shared between Keyward's own packages. Not public API.
+export { formatUnits, maximumFee } from './amounts.js';
 export { copyData } from './arguments.js';
 export { readAlerts } from './content.js';
 export { alert } from './nodes.js';

@@ -40,6 +40,14 @@ export type OpenConfirmation = {
   update: (requestState: Record<string, Json>) => void;
 };
 
+/** An open confirmation whose very subject may change, such as a transaction's fees. */
+export type RevisableConfirmation = OpenConfirmation & {
+  /** Replaces what is asked. Returns false, and changes nothing, once the user has answered. */
+  revise: (
+    request: Pick<ConfirmationRequest, 'requestData' | 'alerts'>,
+  ) => boolean;
+};
+
 export type CloseReason =
   | 'approved'
   | 'cancelled'

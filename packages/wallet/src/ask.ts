@@ -1,6 +1,6 @@
 import type {
   ConfirmationRequest,
-  OpenConfirmation,
+  RevisableConfirmation,
 } from '@keyward/confirmations';
 import { isKeyringError } from '@keyward/keyring-api/internal';
 
@@ -15,7 +15,7 @@ import type { Parts } from './parts.js';
 export async function ask(
   { confirmations }: Parts,
   request: ConfirmationRequest,
-  whileOpen?: (open: OpenConfirmation) => () => void,
+  whileOpen?: (open: RevisableConfirmation) => () => void,
 ): Promise<unknown> {
   let finish: (() => void) | undefined;
   try {

@@ -1,3 +1,11 @@
+export type {
+  NewTransaction,
+  TransactionEdits,
+  TransactionFilter,
+  TransactionRecord,
+  TransactionStatus,
+} from '@keyward/transactions';
+
 export type { ChainInfo, WalletChain } from './chains.js';
 export { ProviderError } from './errors.js';
 export type { WalletEvents, WalletMessenger } from './messenger.js';
@@ -13,9 +21,6 @@ export type {
 export type { Provider, ProviderEvents, ProviderMessage } from './provider.js';
 export type { Caveat, Permission } from './sites.js';
 export type { WalletStorage } from './storage.js';
-export type {
-  TransactionRecord,
-  TransactionStatus,
-} from './transactions/record.js';
+export type { WalletTransactions } from './transactions/own.js';
 export { createWallet } from './wallet.js';
 export type { Wallet } from './wallet.js';

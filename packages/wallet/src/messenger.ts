@@ -7,6 +7,7 @@ import type {
   KeyringControllerActions,
   KeyringControllerEvents,
 } from '@keyward/keyring-controller';
+import type { TransactionRecord } from '@keyward/transactions';
 import type {
   Messenger,
   MessengerActions,
@@ -14,11 +15,13 @@ import type {
 } from '@metamask/messenger';
 import type { Hex } from '@metamask/utils';
 
-import type { TransactionRecord } from './transactions/record.js';
-
 export type WalletEvents =
   | {
       type: 'Wallet:transactionStatus';
+      payload: [transaction: TransactionRecord];
+    }
+  | {
+      type: 'Wallet:transactionUpdated';
       payload: [transaction: TransactionRecord];
     }
   | { type: 'Wallet:chainChanged'; payload: [origin: string, chainId: Hex] }

@@ -60,6 +60,9 @@ it('goes on reporting status while another chain’s node is silent', async () =
     ],
     fetch: async (url, init) => {
       const { id, method } = JSON.parse(init.body);
+      if (url === silentUrl && method === 'eth_chainId') {
+        return Response.json({ id, result: '0xa' });
+      }
       if (url === silentUrl && method === 'eth_sendRawTransaction') {
         return Response.json({ id, result: `0x${'11'.repeat(32)}` });
       }

@@ -26,7 +26,7 @@ export type WalletOptions<
   /** An origin starts on the first. */
   chains: readonly WalletChain[];
   fetch: Fetch;
-  /** For permissions, pending transactions and snaps. Memory by default. */
+  /** For permissions, transactions and snaps. Memory by default. */
   storage?: WalletStorage;
   onConfirmation: ConfirmationsOptions['onConfirmation'];
   snaps?: WalletPlugin<Api, PluginBuilder>;

@@ -3,6 +3,7 @@ import type { Fetch } from '@keyward/data-services';
 import type { KeyringBuilder } from '@keyward/keyring-api';
 import { invalidInput, isList, isRecord } from '@keyward/keyring-api/internal';
 import type { KeyringController } from '@keyward/keyring-controller';
+import type { TransactionRecord } from '@keyward/transactions';
 import type { Encryptor } from '@keyward/vault';
 import type { Json } from '@metamask/utils';
 
@@ -11,7 +12,6 @@ import type { WalletMessenger } from './messenger.js';
 import type { Provider, ProviderMessage } from './provider.js';
 import type { Caveat, Permission } from './sites.js';
 import type { WalletStorage } from './storage.js';
-import type { TransactionRecord } from './transactions/record.js';
 
 type Awaitable<Value> = Value | Promise<Value>;
 

@@ -8,6 +8,7 @@ import {
   readString,
 } from '@keyward/keyring-api/internal';
 import type { KeyringController } from '@keyward/keyring-controller';
+import { Transactions, WALLET_ORIGIN } from '@keyward/transactions/internal';
 import { passworderEncryptor } from '@keyward/vault';
 import type { Hex } from '@metamask/utils';
 
@@ -26,9 +27,11 @@ import type { Provider } from './provider.js';
 import { Providers } from './providers.js';
 import { Router } from './router.js';
 import type { Permission } from './sites.js';
-import { readStorage, StoredItem } from './storage.js';
-import { Sender } from './transactions/sender.js';
-import { Tracker } from './transactions/tracker.js';
+import { readStorage } from './storage.js';
+import { transactionMethods } from './transactions/dapps.js';
+import { transactionHost } from './transactions/host.js';
+import { OwnTransactions } from './transactions/own.js';
+import type { WalletTransactions } from './transactions/own.js';
 import { Unlocker } from './unlocker.js';
 
 export type Wallet<
@@ -40,6 +43,7 @@ export type Wallet<
   confirmations: Confirmations;
   /** The API of the plug-in given as `snaps`. */
   snaps: Api;
+  transactions: WalletTransactions;
   permissions: {
     /** Those that hold any permission. */
     origins(): string[];
@@ -79,19 +83,16 @@ export async function createWallet(options: WalletOptions): Promise<Wallet> {
   const parts = assemble({ ...options, storage, encryptor });
   const { messenger, controller, confirmations, sites, lifetime } = parts;
   const pollingInterval = options.pollingInterval ?? 4000;
-  const tracker = new Tracker(
-    parts,
-    new StoredItem(storage, 'keyward:transactions', lifetime),
-    pollingInterval,
+  const transactions = new Transactions(
+    transactionHost(parts, storage, pollingInterval),
   );
-  const sender = new Sender(parts, tracker);
   const unlocker = new Unlocker(parts);
+  const own = new OwnTransactions(parts, unlocker, transactions);
   const router = new Router(parts, unlocker, {
     ...chainMethods(parts),
     ...connectMethods(parts),
     ...signingMethods(parts, options.unsafeMethods ?? []),
-    eth_sendTransaction: async (call) => sender.send(call),
-    eth_signTransaction: async (call) => sender.sign(call),
+    ...transactionMethods(parts, transactions),
   });
   const providers = new Providers(
     async (origin, request) => router.handle(origin, request),
@@ -108,7 +109,7 @@ export async function createWallet(options: WalletOptions): Promise<Wallet> {
     lifetime.end();
     confirmations.closeAll('destroyed');
     router.destroy();
-    tracker.destroy();
+    transactions.destroy();
     void controller.lock();
     providers.destroy();
     await parts.plugin?.destroy?.();
@@ -124,6 +125,7 @@ export async function createWallet(options: WalletOptions): Promise<Wallet> {
   const permissions = permissionsFor(parts);
   try {
     await sites.load();
+    await transactions.load();
     const plugin = await snaps?.start({
       keyringController: controller,
       messenger,
@@ -145,7 +147,7 @@ export async function createWallet(options: WalletOptions): Promise<Wallet> {
       );
     }
     parts.plugin = plugin;
-    await tracker.load();
+    transactions.start();
   } catch (error) {
     await destroy().catch(() => undefined);
     throw error;
@@ -161,6 +163,7 @@ export async function createWallet(options: WalletOptions): Promise<Wallet> {
     messenger,
     confirmations,
     snaps: parts.plugin?.api,
+    transactions: own.api,
     permissions: {
       origins: () => permissions.origins(),
       list: (origin) => permissions.list(known(origin)),
@@ -175,7 +178,10 @@ export async function createWallet(options: WalletOptions): Promise<Wallet> {
       }
       await sites.change(known(origin), (site) => ({ ...site, chainId }));
     },
-    cancelRequests: (origin) => router.cancel(known(origin)),
+    cancelRequests: (origin) =>
+      origin === WALLET_ORIGIN
+        ? own.cancelRequests()
+        : router.cancel(known(origin)),
     destroy,
   };
 }

@@ -14,12 +14,17 @@ export type Signing<Kind extends RequestKind> = {
   origin: string;
   chain: ShownChain;
   parsed: Parsed<Kind>;
+  requestData: TemplateRequest['requestData'];
 };
 
 /** A template that shows a request through the parser that the keyring will use. */
 export function signingTemplate<Kind extends RequestKind>(parts: {
   kinds: Kind[];
   title: string;
+  /** The title of a request that the wallet itself makes, which has no site to name. */
+  ownTitle?: (
+    requestData: TemplateRequest['requestData'],
+  ) => string | undefined;
   submitText: string;
   content: (signing: Signing<Kind>) => Content[];
   alerts?: (signing: Signing<Kind>) => Alert[];
@@ -38,16 +43,17 @@ export function signingTemplate<Kind extends RequestKind>(parts: {
       );
     }
     const chain = readChain(requestData.chain, 'requestData.chain');
-    return { origin, chain, parsed };
+    return { origin, chain, parsed, requestData };
   };
   return {
     getValues: (request) => {
       const signing = read(request);
       const { accountName: name } = request.requestData;
+      const ownTitle = parts.ownTitle?.(request.requestData);
       return {
         content: [
-          heading(parts.title),
-          field('Site', request.origin),
+          heading(ownTitle ?? parts.title),
+          ...(ownTitle ? [] : [field('Site', request.origin)]),
           address(
             typeof name === 'string' && name ? `Account (${name})` : 'Account',
             signing.parsed.address,

@@ -1,8 +1,9 @@
-import { RequestKind } from '@keyward/eth-signing/internal';
+import { readUint, RequestKind } from '@keyward/eth-signing/internal';
 import type { Authorization, Transaction } from '@keyward/eth-signing/internal';
 
 import { approvalAlerts } from '../alerts/approvals.js';
 import { delegationAlerts } from '../alerts/delegation.js';
+import { formatUnits, maximumFee } from '../amounts.js';
 import type { Content } from '../content.js';
 import { address, code, field, section } from '../nodes.js';
 import type { Template } from '../template.js';
@@ -11,18 +12,28 @@ import { nameChain } from './chain.js';
 import type { ShownChain } from './chain.js';
 import { signingTemplate } from './signing.js';
 
-const GAS_PER_BLOB = 131_072n;
+/** The headings of what the wallet's own screens ask for, by `requestData.purpose`. */
+const OWN_TITLES = new Map<unknown, string>([
+  ['send', 'Confirm a transaction'],
+  ['speed-up', 'Speed up a transaction'],
+  ['cancel', 'Cancel a transaction'],
+]);
 
 export function transactionTemplate(): Template {
   return signingTemplate({
     kinds: [RequestKind.Transaction],
     title: 'Confirm a transaction',
+    ownTitle: ({ purpose }) => OWN_TITLES.get(purpose),
     submitText: 'Confirm',
-    content: ({ parsed: { transaction: tx }, chain }) => [
+    content: ({ parsed: { transaction: tx }, chain, requestData }) => [
       field('Chain', nameChain(tx.chainId, chain)),
       tx.to ? address('To', tx.to) : field('To', 'A new contract'),
-      field('Amount', `${decimal(tx.value, 18)} ${chain.symbol}`),
-      field('Maximum fee', `${decimal(maximumFee(tx), 18)} ${chain.symbol}`),
+      field('Amount', `${formatUnits(tx.value, 18)} ${chain.symbol}`),
+      ...fees(
+        tx,
+        readUint(requestData.dataFee ?? 0, 'requestData.dataFee'),
+        chain,
+      ),
       ...tokenCall(tx),
       ...authorizationsOf(tx).map((item) =>
         section('Delegation', authorization(item, chain)),
@@ -58,15 +69,14 @@ function authorization(item: Authorization, chain: ShownChain): Content[] {
   ];
 }
 
-function maximumFee(tx: Transaction): bigint {
-  const price = 'gasPrice' in tx ? tx.gasPrice : tx.maxFeePerGas;
-  const blobs =
-    tx.type === 3
-      ? BigInt(tx.blobVersionedHashes.length) *
-        GAS_PER_BLOB *
-        tx.maxFeePerBlobGas
-      : 0n;
-  return tx.gas * price + blobs;
+/** A rollup's data fee is no part of what is signed, so it can only be estimated. */
+function fees(tx: Transaction, dataFee: bigint, chain: ShownChain): Content[] {
+  const row = (label: string, wei: bigint): Content =>
+    field(label, `${formatUnits(wei, 18)} ${chain.symbol}`);
+  return [
+    row('Maximum fee', maximumFee(tx) + dataFee),
+    ...(dataFee > 0n ? [row('Of which data fee (estimate)', dataFee)] : []),
+  ];
 }
 
 function tokenCall({ to, data }: Transaction): Content[] {
@@ -103,7 +113,7 @@ function tokenCall({ to, data }: Transaction): Content[] {
 
 function details(tx: Transaction): Content[] {
   const gwei = (label: string, wei: bigint): Content =>
-    field(label, `${decimal(wei, 9)} gwei`);
+    field(label, `${formatUnits(wei, 9)} gwei`);
   const rows = [
     field('Type', String(tx.type)),
     field('Nonce', tx.nonce),
@@ -130,11 +140,4 @@ function details(tx: Transaction): Content[] {
     rows.push(code('Access list', entries.join('\n')));
   }
   return tx.data === '0x' ? rows : [...rows, code('Data', tx.data)];
-}
-
-/** Exact: nothing is rounded. */
-function decimal(units: bigint, places: number): string {
-  const digits = units.toString().padStart(places + 1, '0');
-  const fraction = digits.slice(-places).replace(/0+$/u, '');
-  return digits.slice(0, -places) + (fraction && `.${fraction}`);
 }

@@ -6,6 +6,7 @@ import {
   isRecord,
   unsupportedMethod,
 } from '@keyward/keyring-api/internal';
+import type { Account, KeyringController } from '@keyward/keyring-controller';
 import type { Json } from '@metamask/utils';
 
 import { ask } from '../ask.js';
@@ -91,14 +92,22 @@ export function readSigner(
   return address;
 }
 
-/** The name of the account that would answer `method`. Throws if the origin may not use it. */
+/** The account that would answer `method`. Throws if the origin may not use it. */
 export function checkSigner(
   { permissions, controller }: Parts,
   { origin }: Call,
   account: string,
   method: string,
-): string {
+): Account {
   permissions.assertAccount(origin, account);
+  return holderOf(controller, account, method);
+}
+
+export function holderOf(
+  controller: KeyringController,
+  account: string,
+  method: string,
+): Account {
   const holder = controller
     .listAccounts()
     .find(
@@ -107,17 +116,17 @@ export function checkSigner(
   if (!holder) {
     throw unsupportedMethod(method);
   }
-  return holder.name;
+  return holder;
 }
 
-export async function confirm(
+async function confirm(
   parts: Parts,
   call: Call,
   { type, account, method, params }: Signing,
   alerts: Alert[] = [],
 ): Promise<void> {
   const { origin, chain, signal } = call;
-  const accountName = checkSigner(parts, call, account, method);
+  const accountName = checkSigner(parts, call, account, method).name;
   assertChain(parts, call, type);
   const request = { method, params };
   await ask(parts, {
@@ -132,7 +141,11 @@ export async function confirm(
 }
 
 /** What was filled in or checked for one chain is not signed once the origin is on another. */
-function assertChain(parts: Parts, call: Call, type: ConfirmationType): void {
+export function assertChain(
+  parts: Parts,
+  call: Call,
+  type: ConfirmationType,
+): void {
   const isBound =
     type === ConfirmationType.Transaction ||
     type === ConfirmationType.TypedData ||
@@ -146,7 +159,7 @@ function assertChain(parts: Parts, call: Call, type: ConfirmationType): void {
 }
 
 /** The permission may go while the user or a device is thinking, so it is checked on both sides. */
-export async function sign(
+async function sign(
   { permissions, controller, lifetime }: Parts,
   { origin, signal }: Call,
   { account, method, params }: Signing,

@@ -105,19 +105,8 @@ describe('a transaction that the node does not hold', () => {
     );
   });
 
-  it('keeps its nonce if sending it again meets an error that is not recognised', async () => {
-    await pauseMining();
-    let isRefusing = false;
-    const { dapp, send } = await start({
-      pollingInterval: 60_000,
-      fetch: bending(SEND, () => isRefusing && refusal('unknown error')),
-    });
-    await anvil.rpc('anvil_dropTransaction', await send());
-    isRefusing = true;
-    expect(await outcome(dapp('eth_signTransaction', PAYMENT))).toBe(4901);
-  });
-
   it.each([
+    ['unknown error', 1],
     ['INTERNAL_ERROR: insufficient funds', 0],
     ['INTERNAL_ERROR: could not replace existing tx', 1],
     ['INTERNAL_ERROR: existing tx with same hash', 1],

@@ -3,13 +3,14 @@ import {
   bending,
   CONTRACT,
   nonceOf,
+  onChain,
   pauseMining,
   PAYMENT,
   REVERT,
   start,
   useAnvil,
 } from '../../test/chain.js';
-import { open } from '../../test/harness.js';
+import { open, until } from '../../test/harness.js';
 
 useAnvil();
 
@@ -45,13 +46,13 @@ describe('status', () => {
     expect((await reaches(hash, 'replaced')).replacedBy).toBeUndefined();
   });
 
-  it('is dropped when the node forgets it, which frees its nonce', async () => {
+  it('stays submitted when the node forgets it, as it is sent again', async () => {
     await pauseMining();
-    const { send, reaches } = await start();
+    const { send, records } = await start();
     const hash = await send();
     await anvil.rpc('anvil_dropTransaction', hash);
-    await reaches(hash, 'dropped');
-    expect(await nonceOf(await send({ value: '0x2' }))).toBe(0);
+    await until(() => onChain(hash));
+    expect(records.at(-1)).toMatchObject({ hash, status: 'submitted' });
   });
 
   it('is found out after a broadcast whose answer was lost', async () => {

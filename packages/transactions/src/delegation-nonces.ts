@@ -4,24 +4,21 @@ import {
   nobleSecp256k1,
   parseRequest,
 } from '@keyward/eth-signing/internal';
-import type { SignedAuthorization } from '@keyward/eth-signing/internal';
-
-import { parseTransaction } from './draft.js';
-import type { TransactionRecord } from './record.js';
+import type {
+  SignedAuthorization,
+  TransactionRequest,
+} from '@keyward/eth-signing/internal';
 
 /**
  * Under EIP-7702, each valid authorization by a transaction's own sender uses
  * one more of its nonces. A node's pending count leaves these out.
  */
 export function delegationNonces({
-  from,
-  transaction,
-}: TransactionRecord): bigint[] {
+  address: from,
+  transaction: tx,
+}: TransactionRequest): bigint[] {
   const nonces: bigint[] = [];
-  const tx = transaction.authorizationList
-    ? parseTransaction(from, transaction).transaction
-    : undefined;
-  if (tx?.type === 4) {
+  if (tx.type === 4) {
     for (const item of tx.authorizationList) {
       if (
         item.nonce === (nonces.at(-1) ?? tx.nonce) + 1n &&

@@ -160,16 +160,20 @@ describe('filling in', () => {
 describe('nonces', () => {
   it('are as shown and leave no gap, among two origins, refusals and failures', async () => {
     await pauseMining();
-    const { dapp, other, user, shown } = await start();
+    const { dapp, other, user } = await start();
     await other('eth_requestAccounts');
-    shown.length = 0;
-    user.answer = ({ onSubmit, onCancel }) =>
-      setTimeout(shown.length === 2 ? onCancel : onSubmit, 1);
+    const lastShown = new Map();
+    user.answer = ({ content, onSubmit, onCancel }) => {
+      const { Data, Nonce } = labelled(content);
+      lastShown.set(Number(Data), Number(Nonce));
+      setTimeout(Number(Data) === 1 ? onCancel : onSubmit, 1);
+    };
     const results = await Promise.all(
       Array.from({ length: 8 }, (_, index) =>
         outcome(
           (index % 2 ? other : dapp)('eth_sendTransaction', {
             ...PAYMENT,
+            data: `0x0${index}`,
             ...(index === 4 && { gas: 1 }),
           }),
         ),
@@ -177,12 +181,18 @@ describe('nonces', () => {
     );
     const sent = [0, 2, 3, 5, 6, 7];
     expect([results[1], results[4] < 0]).toEqual([4001, true]);
-    expect(
-      await Promise.all(sent.map((index) => nonceOf(results[index]))),
-    ).toEqual([0, 1, 2, 3, 4, 5]);
-    expect(
-      sent.map((index) => labelled(shown[index].content).Nonce).join(),
-    ).toBe('0,1,2,3,4,5');
+    const nonces = await Promise.all(
+      sent.map((index) => nonceOf(results[index])),
+    );
+    expect(sent.map((index) => lastShown.get(index))).toEqual(nonces);
+    expect([...nonces].sort()).toEqual([0, 1, 2, 3, 4, 5]);
+    // Each origin's own keep their order.
+    for (const own of [
+      nonces.slice(0, 2).concat(nonces[4]),
+      [nonces[2], nonces[3], nonces[5]],
+    ]) {
+      expect(own).toEqual([...own].sort());
+    }
   });
 
   describe('after a pending delegation', () => {
@@ -269,12 +279,14 @@ describe('nonces', () => {
     expect(await nonceOf(await send())).toBe(1);
   });
 
-  it('start again when the chain is rolled back', async () => {
+  it('stay with a transaction whose block is rolled back', async () => {
     const { send, reaches } = await start();
     const before = await anvil.rpc('evm_snapshot');
-    await reaches(await send(), 'confirmed');
+    const first = await send();
+    await reaches(first, 'confirmed');
     await anvil.rpc('evm_revert', before);
-    expect(await nonceOf(await send({ value: '0x2' }))).toBe(0);
+    expect(await nonceOf(await send({ value: '0x2' }))).toBe(1);
+    expect(await until(() => onChain(first))).toMatchObject({ nonce: '0x0' });
   });
 
   it('leave no gap behind a transaction that the node lost', async () => {
@@ -323,8 +335,9 @@ describe('nonces', () => {
       other('eth_requestAccounts'),
     ]);
     [isSilent, scans] = [true, 0];
-    const results = [outcome(send()), other('eth_sendTransaction', PAYMENT)];
+    const results = [outcome(send())];
     await until(() => scans);
+    results.push(other('eth_sendTransaction', PAYMENT));
     isSilent = false;
     wallet.cancelRequests(DAPP);
     expect([await results[0], await nonceOf(await results[1])]).toEqual([

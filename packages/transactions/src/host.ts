@@ -1,0 +1,63 @@
+import type {
+  Alert,
+  ConfirmationRequest,
+  RevisableConfirmation,
+} from '@keyward/confirmations';
+import type { Fees } from '@keyward/data-services';
+import type { Lifetime } from '@keyward/keyring-api/internal';
+import type { Json } from '@metamask/utils';
+
+import type { TransactionRecord } from './types.js';
+
+/** The origin of what the wallet's own screens ask for. No site or snap can have it. */
+export const WALLET_ORIGIN = 'wallet';
+
+export type NodeOptions = {
+  signal?: AbortSignal;
+  /** Marks a call that can be done without. Its failures hold up no other call. */
+  background?: boolean;
+  /** The dapp whose input the call runs, if any. */
+  origin?: string;
+};
+
+/** What transactions need from the wallet around them. */
+export type Host = {
+  /** Ends when the wallet is destroyed. */
+  lifetime: Lifetime;
+  pollingInterval: number;
+  storage: { read(): Promise<unknown>; write(value: object): Promise<void> };
+  hasChain(chainId: string): boolean;
+  request(
+    chainId: string,
+    request: { method: string; params: Json[] },
+    options: NodeOptions,
+  ): Promise<Json>;
+  fetchFees(chainId: string, options: NodeOptions): Promise<Fees>;
+  /** Resolves to the user's answer. `whileOpen` returns what to do once the confirmation has gone. */
+  ask(
+    request: ConfirmationRequest,
+    whileOpen: (open: RevisableConfirmation) => () => void,
+  ): Promise<unknown>;
+  /** Has the account's keyring sign a transaction, and resolves to the signed bytes. */
+  sign(account: string, transaction: Json, requester: Requester): Promise<Json>;
+  /** The alerts of plug-ins. It never rejects. */
+  getAlerts(record: TransactionRecord, signal: AbortSignal): Promise<Alert[]>;
+  /** Hears of every change to a record. */
+  onUpdate(record: TransactionRecord): void;
+  /** Hears of each new status, and of a new block or replacement under the same status. */
+  onStatus(record: TransactionRecord): void;
+};
+
+export type Signer = { name: string; keyringType: string };
+
+/** Whoever asks for a transaction: a site, a snap or the wallet itself. */
+export type Requester = {
+  origin: string;
+  chain: { chainId: string; name: string; symbol: string };
+  /** Stops the request at any point before the broadcast. */
+  signal: AbortSignal;
+  /** Throws unless the account may be used. It is called around each wait for the user or a device. */
+  authorize(account: string): Signer;
+  /** Comes before the broadcast, so that the hash is known even if the wallet stops. */
+  willSend?(hash: string): void;
+};

@@ -1,0 +1,7 @@
+export type {
+  NewTransaction,
+  TransactionEdits,
+  TransactionFilter,
+  TransactionRecord,
+  TransactionStatus,
+} from './types.js';

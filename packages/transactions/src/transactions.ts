@@ -1,0 +1,142 @@
+import { toQuantity } from '@keyward/data-services/internal';
+import {
+  invalidInput,
+  isEthereumAddress,
+  isList,
+  readOptions,
+} from '@keyward/keyring-api/internal';
+
+import { broadcast } from './broadcast.js';
+import type { SentRecord } from './broadcast.js';
+import type { Draft } from './draft/draft.js';
+import { draftReplacement } from './draft/replacement.js';
+import type { ReplacementKind } from './draft/replacement.js';
+import { STATUS_OF, toRecord } from './entry.js';
+import type { Entry } from './entry.js';
+import type { Host, Requester } from './host.js';
+import type { Job } from './job.js';
+import { Pipeline } from './pipeline.js';
+import { TransactionStore } from './store.js';
+import type { TransactionFilter, TransactionRecord } from './types.js';
+import { Watcher } from './watch/watcher.js';
+
+/** A wallet's transactions: each is drafted, checked, confirmed, signed, broadcast and watched. */
+export class Transactions {
+  readonly #host: Host;
+
+  readonly #store: TransactionStore;
+
+  readonly #watcher: Watcher;
+
+  readonly #pipeline = new Pipeline();
+
+  constructor(host: Host) {
+    this.#host = host;
+    this.#store = new TransactionStore(host);
+    this.#watcher = new Watcher(host, this.#store);
+  }
+
+  /** Reads what earlier wallets on this storage sent. It must come before anything is sent. */
+  async load(): Promise<void> {
+    await this.#store.load();
+  }
+
+  /** Resumes watching what was loaded. */
+  start(): void {
+    this.#watcher.schedule();
+  }
+
+  /** Newest first. */
+  list(filter?: TransactionFilter): TransactionRecord[] {
+    // Signing a dropped transaction again can give the same bytes, which are one payment.
+    const hashes = new Set<string>();
+    return this.#store
+      .all()
+      .reverse()
+      .filter(
+        ({ hash }) =>
+          hash === undefined || (!hashes.has(hash) && hashes.add(hash)),
+      )
+      .filter(readFilter(filter))
+      .map(toRecord);
+  }
+
+  /** Resolves to a record that is `submitted` or `uncertain`. */
+  async send(requester: Requester, draft: Draft): Promise<SentRecord> {
+    const job = this.#jobFor(requester, draft, true);
+    return this.#pipeline.run(job, draft, async (id, approved, raw) =>
+      broadcast(job, id, approved, raw),
+    );
+  }
+
+  /** Resolves to the signed bytes. Their nonce is not reserved. */
+  async sign(requester: Requester, draft: Draft): Promise<string> {
+    const job = this.#jobFor(requester, draft, false);
+    const signed = await this.#pipeline.run(
+      job,
+      draft,
+      async (id, _approved, raw) => {
+        this.#store.apply(id, { type: 'handed-back' });
+        return { raw };
+      },
+    );
+    return signed.raw;
+  }
+
+  /** A draft to `send` in place of a pending transaction. */
+  draftReplacement(id: string, kind: ReplacementKind): Draft {
+    const original = this.#store.get(id);
+    return draftReplacement(
+      original,
+      kind,
+      this.#store.watched(original.chainId, original.from),
+    );
+  }
+
+  destroy(): void {
+    this.#watcher.destroy();
+    this.#store.destroy();
+  }
+
+  #jobFor(requester: Requester, draft: Draft, willBroadcast: boolean): Job {
+    return {
+      host: this.#host,
+      store: this.#store,
+      watcher: this.#watcher,
+      requester,
+      chainId: requester.chain.chainId,
+      from: draft.parsed.address,
+      willBroadcast,
+    };
+  }
+}
+
+function readFilter(filter: unknown): (entry: Entry) => boolean {
+  const { chainId, from, status } = readOptions(
+    filter,
+    ['chainId', 'from', 'status'],
+    'transactions.list',
+  );
+  const chain = toQuantity(chainId);
+  if (chainId !== undefined && chain === undefined) {
+    throw invalidInput('`chainId` must be a whole number, such as 1.');
+  }
+  if (from !== undefined && !isEthereumAddress(from)) {
+    throw invalidInput('`from` must be an address.');
+  }
+  const known: unknown[] = [...new Set(Object.values(STATUS_OF))];
+  const statuses = isList(status)
+    ? status
+    : status === undefined
+      ? known
+      : [status];
+  if (!statuses.every((name) => known.includes(name))) {
+    throw invalidInput(
+      `\`status\` must be one of these, or a list of them: ${known.join(', ')}.`,
+    );
+  }
+  return (entry) =>
+    (chain === undefined || chain === entry.transaction.chainId) &&
+    (from === undefined || from.toLowerCase() === entry.from) &&
+    statuses.includes(STATUS_OF[entry.life.stage]);
+}

@@ -1,0 +1,64 @@
+import type { Alert } from '@keyward/confirmations';
+import { alert, readAlerts } from '@keyward/confirmations/internal';
+import { withTimeout } from '@keyward/keyring-api/internal';
+import type { TransactionRecord } from '@keyward/transactions';
+import { SIGN_TRANSACTION } from '@keyward/transactions/internal';
+import type { Host } from '@keyward/transactions/internal';
+
+import { ask } from '../ask.js';
+import type { Parts } from '../parts.js';
+import { StoredItem } from '../storage.js';
+import type { WalletStorage } from '../storage.js';
+
+const PLUGIN_PATIENCE_MS = 5000;
+
+/** Gives transactions the wallet's storage, nodes, confirmations and keyrings. */
+export function transactionHost(
+  parts: Parts,
+  storage: WalletStorage,
+  pollingInterval: number,
+): Host {
+  const { messenger, controller, chains, originNodes, lifetime } = parts;
+  return {
+    lifetime,
+    pollingInterval,
+    storage: new StoredItem(storage, 'keyward:transactions', lifetime),
+    hasChain: (chainId) => chains.find(chainId) !== undefined,
+    request: async (chainId, request, { origin, ...options }) =>
+      origin === undefined
+        ? messenger.call('RpcService:request', chainId, request, options)
+        : originNodes.of(origin).request(chainId, request, options),
+    fetchFees: async (chainId, options) =>
+      messenger.call('GasPricesService:fetchFees', chainId, options),
+    ask: async (request, whileOpen) => ask(parts, request, whileOpen),
+    sign: async (account, transaction, { origin, signal }) =>
+      controller.handleRequest({
+        account,
+        request: { method: SIGN_TRANSACTION, params: [transaction] },
+        origin,
+        opts: { signal },
+      }),
+    getAlerts: async (record, signal) => pluginAlerts(parts, record, signal),
+    onUpdate: (record) =>
+      messenger.publish('Wallet:transactionUpdated', record),
+    onStatus: (record) => messenger.publish('Wallet:transactionStatus', record),
+  };
+}
+
+async function pluginAlerts(
+  { plugin, lifetime }: Parts,
+  record: TransactionRecord,
+  signal: AbortSignal,
+): Promise<Alert[]> {
+  if (!plugin?.getTransactionAlerts) {
+    return [];
+  }
+  try {
+    const alerts = lifetime.race(plugin.getTransactionAlerts(record), signal);
+    return readAlerts(await withTimeout(alerts, PLUGIN_PATIENCE_MS), 'alerts');
+  } catch {
+    const words =
+      'A check of this transaction failed, so warnings may be missing.';
+    return [alert('check-failed', 'warning', words)];
+  }
+}
