@@ -42,7 +42,12 @@ describe('format 1', () => {
       iv,
       keyMetadata,
       salt,
-      keyward: { version: 1, revision: 2, checksum },
+      keyward: {
+        version: 1,
+        revision: 2,
+        checksum,
+        id: expect.stringMatching(/^[0-9a-f]{40}$/u),
+      },
     });
     expect(decryptVault(vault, PASSWORD)).toMatchObject([hdRecord(2)]);
   });

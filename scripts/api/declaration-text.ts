@@ -42,6 +42,10 @@ function isPrivate(member: ts.Declaration): boolean {
   const name = ts.getNameOfDeclaration(member);
   return (
     (!!name && ts.isPrivateIdentifier(name)) ||
+    // A member whose key is one of our own symbols is for our packages alone.
+    (!!name &&
+      ts.isComputedPropertyName(name) &&
+      ts.isIdentifier(name.expression)) ||
     (has(member, ts.ModifierFlags.Private) &&
       !ts.isConstructorDeclaration(member))
   );

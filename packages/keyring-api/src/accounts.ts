@@ -1,7 +1,7 @@
 import { KeyringError } from './errors.js';
 
 export type KeyringAccount = {
-  /** Lower case for Ethereum. */
+  /** An Ethereum address is in lower case. */
   readonly address: string;
   /** A CAIP-2 namespace and a kind of account, such as `eip155:eoa`. */
   readonly type: string;
@@ -14,33 +14,48 @@ export const MAX_ACCOUNTS = 100_000;
 const ETHEREUM_ADDRESS = /^0x[0-9a-f]{40}$/iu;
 const LOWER_CASE_ADDRESS = /^0x[0-9a-f]{40}$/u;
 
-/** In any letter case; a checksum is not checked. */
+/** Accepts any letter case, and does not check an EIP-55 checksum. */
 export function isEthereumAddress(value: unknown): value is string {
   return typeof value === 'string' && ETHEREUM_ADDRESS.test(value);
 }
 
-/** An Ethereum address as Keyward stores and returns it. */
+/** Whether `value` is an Ethereum address as Keyward stores and returns it. */
 export function isLowerCaseAddress(value: unknown): value is string {
   return typeof value === 'string' && LOWER_CASE_ADDRESS.test(value);
 }
 
-/** Lowers an Ethereum address. Other chains' addresses are case-sensitive. */
+/** Puts an Ethereum address in lower case. Other chains' addresses are case-sensitive, and stay as they are. */
 export function normalizeAddress(address: string): string {
   // Every unlock and save brings each address here, and the pattern is the slow part.
   const lower = address.toLowerCase();
   return lower !== address && ETHEREUM_ADDRESS.test(address) ? lower : address;
 }
 
-/** By keyring, what counts the accounts in the rest of its vault. */
-export const accountsBeside = /* @__PURE__ */ new WeakMap<
-  object,
-  () => number
->();
+/**
+ * The key under which a keyring is given a function that counts the accounts in
+ * the rest of its vault. It is a symbol so that it cannot clash with a member of
+ * an app's own keyring. Only a keyring that has the key is given the function.
+ */
+export const COUNT_OTHER_ACCOUNTS = /* @__PURE__ */ Symbol.for(
+  'keyward.countOtherAccounts',
+);
 
-/** With `keyring`, counts the rest of its vault too, to refuse before any slow work. */
-export function assertAccountLimit(count: number, keyring?: object): void {
-  const beside = (keyring && accountsBeside.get(keyring)?.()) ?? 0;
-  if (count + beside > MAX_ACCOUNTS) {
+/** Has `keyring` ask `count` how many accounts the rest of its vault holds. */
+export function setOtherAccountsCounter(
+  keyring: object,
+  count: () => number,
+): void {
+  if (COUNT_OTHER_ACCOUNTS in keyring) {
+    Reflect.set(keyring, COUNT_OTHER_ACCOUNTS, count);
+  }
+}
+
+/** Pass `keyring` to count the rest of its vault too, and so refuse before any slow work. */
+export function assertAccountLimit(
+  count: number,
+  keyring?: { [COUNT_OTHER_ACCOUNTS]: () => number },
+): void {
+  if (count + (keyring?.[COUNT_OTHER_ACCOUNTS]() ?? 0) > MAX_ACCOUNTS) {
     throw new KeyringError(
       'limit-exceeded',
       'A vault holds at most 100,000 accounts. Add fewer, or remove some first.',
@@ -48,7 +63,7 @@ export function assertAccountLimit(count: number, keyring?: object): void {
   }
 }
 
-/** Repeats only what is plainly an address: people paste keys in the wrong field. */
+/** The message quotes `account` only if it is plainly an address, because people paste keys in the wrong field. */
 export function unknownAccount(account: unknown): KeyringError {
   const subject = isEthereumAddress(account)
     ? `Account ${account.toLowerCase()}`

@@ -1,5 +1,6 @@
 import type { Json } from '@metamask/utils';
 
+import { COUNT_OTHER_ACCOUNTS } from './accounts.js';
 import type { KeyringAccount } from './accounts.js';
 import { invalidInput, toKeyringError } from './errors.js';
 import type { Keyring, KeyringCall, LoadOptions } from './keyring.js';
@@ -17,18 +18,21 @@ type Update<State, Result> = { state: State; result: Result };
 export abstract class BaseKeyring<State, Options = unknown> implements Keyring {
   abstract readonly type: string;
 
+  /** This is not public API. The controller replaces it when it builds the keyring. */
+  [COUNT_OTHER_ACCOUNTS] = (): number => 0;
+
   readonly #lifetime = new Lifetime(
     'This keyring is closed, because the wallet was locked or reloaded or the keyring was removed. Unlock the wallet and get the keyring again.',
   );
 
   readonly #changes = new Queue();
 
-  /** Newest first, so the controller, which subscribes first, saves last. */
+  /** The newest comes first. The controller subscribes first, so it saves only after the others have accepted a change. */
   #subscriptions: readonly { listener: Listener }[] = [];
 
-  #held: { state: State } | undefined;
+  #current: { state: State } | undefined;
 
-  /** The state to go back to, while a change is being saved. */
+  /** While a change is being saved, this is the state to go back to if the save fails. */
   #previous: { state: State } | undefined;
 
   #isStarted = false;
@@ -64,14 +68,14 @@ export abstract class BaseKeyring<State, Options = unknown> implements Keyring {
   }
 
   async destroy(): Promise<void> {
-    const states = [this.#held, this.#previous];
-    this.#held = undefined;
+    const states = [this.#current, this.#previous];
+    this.#current = undefined;
     this.#previous = undefined;
     this.#subscriptions = [];
     this.#lifetime.end();
-    for (const held of states) {
-      if (held) {
-        this.wipe?.(held.state);
+    for (const each of states) {
+      if (each) {
+        this.wipe?.(each.state);
       }
     }
   }
@@ -88,18 +92,18 @@ export abstract class BaseKeyring<State, Options = unknown> implements Keyring {
   /** Zeroes the secrets of a state when the keyring is destroyed. */
   protected wipe?(state: State): void;
 
-  /** The state, including a change that is being saved. Throws `locked` once destroyed. */
+  /** Returns the state, including a change that is being saved. Throws `locked` once the keyring is destroyed. */
   protected current(): State {
     this.#lifetime.check();
-    if (!this.#held) {
+    if (!this.#current) {
       throw invalidInput(
         'This keyring is not set up. Call `init` or `deserialize` first.',
       );
     }
-    return this.#held.state;
+    return this.#current.state;
   }
 
-  /** Throws `locked` once destroyed, and `aborted` once `signal` has fired. */
+  /** Throws `locked` once the keyring is destroyed, and `aborted` once `signal` has fired. */
   protected checkActive(signal?: AbortSignal): void {
     this.#lifetime.check(signal);
   }
@@ -143,15 +147,15 @@ export abstract class BaseKeyring<State, Options = unknown> implements Keyring {
       );
     }
     this.#isStarted = true;
-    const hold = (state: State): void => {
+    const keep = (state: State): void => {
       if (this.#lifetime.isOver) {
         this.wipe?.(state);
       } else {
-        this.#held = { state };
+        this.#current = { state };
       }
     };
     try {
-      await this.whileActive(load().then(hold));
+      await this.whileActive(load().then(keep));
     } catch (error) {
       this.#isStarted = false;
       throw error;
@@ -162,7 +166,7 @@ export abstract class BaseKeyring<State, Options = unknown> implements Keyring {
     const subscriptions = this.#subscriptions;
     const accepted: Listener[] = [];
     this.#previous = { state: before };
-    this.#held = { state: after };
+    this.#current = { state: after };
     try {
       for (const { listener } of subscriptions) {
         this.checkActive();
@@ -184,13 +188,13 @@ export abstract class BaseKeyring<State, Options = unknown> implements Keyring {
     }
   }
 
-  async #takeBack(before: State, told: readonly Listener[]): Promise<void> {
+  async #takeBack(before: State, notified: readonly Listener[]): Promise<void> {
     if (this.#lifetime.isOver) {
       return;
     }
-    this.#held = { state: before };
+    this.#current = { state: before };
     await Promise.allSettled(
-      told.map(async (listener) => this.whileActive(listener())),
+      notified.map(async (listener) => this.whileActive(listener())),
     );
   }
 }

@@ -1,14 +1,16 @@
 // Shared between Keyward's own packages. Not public API.
 export {
-  accountsBeside,
   assertAccountLimit,
+  COUNT_OTHER_ACCOUNTS,
   isEthereumAddress,
   isLowerCaseAddress,
   MAX_ACCOUNTS,
   normalizeAddress,
+  setOtherAccountsCounter,
   unknownAccount,
   unsupportedMethod,
 } from './accounts.js';
+export { copyJson } from './copy-json.js';
 export {
   invalidInput,
   isKeyringError,
@@ -39,7 +41,7 @@ export { Lifetime } from './lifetime.js';
 export { pacer } from './pacer.js';
 export { Queue } from './queue.js';
 export { decodeText, isBytes } from './text.js';
-export { withTimeout } from './timeout.js';
+export { Deadline, withTimeout } from './timeout.js';
 export {
   releaseStackFrames,
   withoutLastMatch,

@@ -11,7 +11,7 @@ export enum KeyringType {
   Ledger = 'Ledger Hardware',
   Trezor = 'Trezor Hardware',
   OneKey = 'OneKey Hardware',
-  /** Not MetaMask's `Snap Keyring`, whose records stay as they are. */
+  /** This is not MetaMask's `Snap Keyring`, whose records are kept as they are. */
   Snap = 'Keyward Snap Keyring',
 }
 
@@ -28,22 +28,27 @@ export type KeyringCall = {
 
 export type Progress = { done: number; total: number };
 
-/** What work that may take seconds accepts. */
+/** The options of any work that may take seconds. */
 export type ProgressOptions = RequestOptions & {
   onProgress?: (progress: Progress) => void;
 };
 
 export type LoadOptions = {
-  /** What `serializeCache` returned beside this very `data`, if it was kept. */
+  /** What `serializeCache` returned when this same `data` was saved. It may be missing. */
   cache?: Json;
   /** Call this during a long load, or unlocking goes on without the keyring. */
   onProgress?: (progress: Progress) => void;
 };
 
-/** What the controller asks of every keyring. `BaseKeyring` does the hard half. */
+/** What the controller asks of every keyring. Extend `BaseKeyring` to have saving, rolling back and locking done for you. */
 export type Keyring = {
   readonly type: string;
-  /** First creation. Exactly one of `init` and `deserialize` is called, once. */
+  /**
+   * Set this if the keyring lists addresses on someone else's word, with no proof
+   * that it can sign for them. A request by address goes to other keyrings first.
+   */
+  readonly hasUnprovenAccounts?: boolean;
+  /** Sets up a new keyring. Exactly one of `init` and `deserialize` is called, once. */
   init(options?: unknown): Promise<void>;
   /** Loads a record without a device or network. Reject to have it kept untouched. */
   deserialize(data: Json, options?: LoadOptions): Promise<void>;
@@ -55,11 +60,11 @@ export type Keyring = {
   subscribe(listener: () => Promise<void>): () => void;
   /** Wipes secrets before returning, and rejects waiting work with `locked`. */
   destroy(): Promise<void>;
-  /** What speeds up loading but has no room in `data`. It may be dropped at any time. */
+  /** Returns data that speeds up loading but has no place in the record's `data`. It may be dropped at any time. */
   serializeCache?(): Json;
   /**
    * Whether adding this keyring beside `other`, of its type, imports a secret
-   * twice. `saved` is `other`'s accounts less any change that may be taken back.
+   * twice. `saved` lists `other`'s accounts as they were last saved.
    */
   duplicates?(other: Keyring, saved?: readonly KeyringAccount[]): boolean;
 };
@@ -69,7 +74,7 @@ export type KeyringBuilder<Built extends Keyring = Keyring> = {
   readonly type: Built['type'];
 };
 
-/** Gives a function that makes a fresh keyring its `type`. */
+/** Makes a builder from a function that returns a fresh keyring of the given `type`. */
 export function keyringBuilder<Built extends Keyring>(
   type: Built['type'],
   build: () => Built,

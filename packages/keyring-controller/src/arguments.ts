@@ -8,10 +8,13 @@ import {
   readProgressOptions,
   readString,
 } from '@keyward/keyring-api/internal';
+import { memoryStore } from '@keyward/vault';
 import type { VaultStore } from '@keyward/vault';
+import { VerifiedStore } from '@keyward/vault/internal';
 import type { Credentials } from '@keyward/vault/internal';
 
-import type { KeyringSpec } from './slots.js';
+import type { KeyringSelector } from './account-index.js';
+import type { KeyringSpec } from './keyring-owner.js';
 import type { AccountCall } from './types.js';
 
 export function readBuilders(value: unknown): Map<string, KeyringBuilder> {
@@ -29,13 +32,24 @@ export function readBuilders(value: unknown): Map<string, KeyringBuilder> {
   return builders;
 }
 
-export function readStore(value: unknown): VaultStore {
+/** A vault from the app's `state` counts only while the store is empty. */
+export function readStore(
+  value: unknown,
+  vaultFromState: string | undefined,
+): VerifiedStore {
+  if (value === undefined) {
+    return new VerifiedStore(memoryStore(vaultFromState));
+  }
   if (!isStore(value)) {
     throw invalidInput(
       '`store` must have `read` and `write` methods, as memoryStore() and fileStore(path) do.',
     );
   }
-  return value;
+  const store = new VerifiedStore(value);
+  if (vaultFromState !== undefined) {
+    store.useWhileEmpty(vaultFromState);
+  }
+  return store;
 }
 
 export function readVaultFromState(state: unknown): string | undefined {
@@ -108,14 +122,12 @@ export function readKeyringSpec({
   };
 }
 
-export function readSelector(
-  value: unknown,
-): Partial<Record<'type' | 'id' | 'account', string>> {
+export function readSelector(value: unknown): KeyringSelector {
   const keys = ['type', 'id', 'account'] as const;
   const given = readOptions(value, keys, 'getKeyring');
-  const selector: ReturnType<typeof readSelector> = {};
+  const selector: KeyringSelector = {};
   for (const key of keys) {
-    // `id: undefined` is a slip, and the first keyring would be the wrong answer.
+    // `id: undefined` is a mistake in the caller, and the first keyring would be the wrong answer.
     const isNamed = key !== 'type' && isRecord(value) && key in value;
     if (isNamed || given[key] !== undefined) {
       selector[key] = readString(given[key], key);

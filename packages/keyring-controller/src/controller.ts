@@ -1,44 +1,36 @@
-import { KeyringError } from '@keyward/keyring-api';
-import type { KeyringBuilder, Keyring } from '@keyward/keyring-api';
+import type {
+  Keyring,
+  KeyringBuilder,
+  KeyringError,
+} from '@keyward/keyring-api';
 import {
+  hasMethods,
+  invalidInput,
   readOptions,
   readString,
   toKeyringError,
 } from '@keyward/keyring-api/internal';
-import { passworderEncryptor, memoryStore } from '@keyward/vault';
+import { passworderEncryptor } from '@keyward/vault';
 import type { Encryptor, VaultStore } from '@keyward/vault';
 import { assertEncryptor } from '@keyward/vault/internal';
 import { BaseController } from '@metamask/base-controller';
+import type { ControllerGetStateAction } from '@metamask/base-controller';
+import { Messenger } from '@metamask/messenger';
 import type { Json } from '@metamask/utils';
 
-import { Announcer } from './announcer.js';
+import { findKeyring, listAccounts } from './account-index.js';
+import * as args from './arguments.js';
+import * as edits from './edits.js';
+import { EventPublisher, NAME } from './events.js';
+import type { KeyringControllerEvents, Name } from './events.js';
+import { seamOf } from './seam.js';
+import { SessionManager } from './session-manager.js';
 import {
-  readBuilders,
-  readCall,
-  readCreation,
-  readCredentials,
-  readKeyringSpec,
-  readNewPassword,
-  readSelector,
-  readStore,
-  readVaultFromState,
-} from './arguments.js';
-import { sessions } from './batch.js';
-import { listAccounts } from './directory.js';
-import {
-  noEdit,
-  removeKeyring,
-  renameAccount,
-  renameKeyring,
-  unknownKeyring,
-} from './edits.js';
-import { Keeper } from './keeper.js';
-import { METHODS, NAME, readMessenger } from './messenger.js';
-import type { KeyringControllerMessenger } from './messenger.js';
-import type { Session } from './session.js';
-import { isLoaded } from './slots.js';
-import { listsOf, lockedState, STATE_METADATA, toEntry } from './state.js';
-import { Storage } from './storage.js';
+  keyringLists,
+  lockedState,
+  STATE_METADATA,
+  toKeyringEntry,
+} from './state.js';
 import type {
   Account,
   AccountCall,
@@ -49,6 +41,41 @@ import type {
   OptionsOf,
   TypeOf,
 } from './types.js';
+
+const METHODS = [
+  'hasVault',
+  'createVault',
+  'unlock',
+  'lock',
+  'verifyPassword',
+  'changePassword',
+  'exportEncryptionKey',
+  'addKeyring',
+  'getKeyring',
+  'removeKeyring',
+  'renameKeyring',
+  'listAccounts',
+  'removeAccount',
+  'renameAccount',
+  'handleRequest',
+] as const;
+
+type Method = (typeof METHODS)[number];
+
+export type KeyringControllerActions =
+  | ControllerGetStateAction<Name, KeyringControllerState>
+  | {
+      [Key in Method]: {
+        type: `${Name}:${Key}`;
+        handler: KeyringController[Key];
+      };
+    }[Method];
+
+export type KeyringControllerMessenger = Messenger<
+  Name,
+  KeyringControllerActions,
+  KeyringControllerEvents
+>;
 
 export type KeyringControllerOptions<
   Builder extends KeyringBuilder = KeyringBuilder,
@@ -72,9 +99,9 @@ export class KeyringController<
   KeyringControllerState,
   KeyringControllerMessenger
 > {
-  readonly #keeper: Keeper;
+  readonly #sessions: SessionManager;
 
-  readonly #announcer: Announcer;
+  readonly #events: EventPublisher;
 
   constructor(options: KeyringControllerOptions<Builder>) {
     const given = readOptions(
@@ -82,37 +109,34 @@ export class KeyringController<
       ['keyringBuilders', 'store', 'state', 'encryptor', 'messenger'],
       'KeyringController',
     );
-    const builders = readBuilders(given.keyringBuilders);
-    const vault = readVaultFromState(given.state);
-    const storage =
-      given.store === undefined
-        ? new Storage(memoryStore(vault), undefined)
-        : new Storage(readStore(given.store), vault);
+    const builders = args.readBuilders(given.keyringBuilders);
+    const vault = args.readVaultFromState(given.state);
+    const store = args.readStore(given.store, vault);
     const { encryptor = passworderEncryptor() } = given;
     assertEncryptor(encryptor);
 
     super({
       name: NAME,
-      messenger: readMessenger(given.messenger),
+      messenger: readMessenger(options.messenger),
       metadata: STATE_METADATA,
       state: lockedState(vault),
     });
-    this.#announcer = new Announcer(this.messenger);
-    this.#keeper = new Keeper({
+    const seam = seamOf(options);
+    this.#events = new EventPublisher(this.messenger);
+    this.#sessions = new SessionManager({
+      ...seam?.rules,
       builders,
-      storage,
+      store,
       encryptor,
-      onChange: (savedWhileLocked): void => {
-        this.#publish(savedWhileLocked);
-      },
+      onChange: (savedWhileLocked) => this.#publish(savedWhileLocked),
     });
     this.messenger.registerMethodActionHandlers(this, METHODS);
-    sessions.set(this, () => this.#session());
+    seam?.connect(this.#sessions);
   }
 
-  /** True for a damaged vault too. Rejects if the store cannot be read. */
+  /** Resolves to true for a damaged vault too. Rejects if the store cannot be read. */
   async hasVault(): Promise<boolean> {
-    return this.#keeper.hasVault();
+    return this.#sessions.hasVault();
   }
 
   /** Makes and saves a vault, and leaves it unlocked. */
@@ -121,36 +145,36 @@ export class KeyringController<
     keyrings?: readonly NewKeyring<Builder>[];
     overwrite?: boolean;
   }): Promise<void> {
-    const { password, specs, overwrite } = readCreation(options);
-    await this.#keeper.create(password, specs, overwrite);
+    const { password, specs, overwrite } = args.readCreation(options);
+    await this.#sessions.create(password, specs, overwrite);
   }
 
   /** While unlocked, this loads the stored vault if someone else has changed it. */
   async unlock(
     credentials: { password: string } | { encryptionKey: string },
   ): Promise<void> {
-    await this.#keeper.unlock(readCredentials(credentials));
+    await this.#sessions.unlock(args.readCredentials(credentials));
   }
 
   /** Has taken full effect when it returns; there is no need to await it. */
   async lock(): Promise<void> {
-    this.#keeper.lock();
+    this.#sessions.lock();
   }
 
   /** Resolves if the password is right, and rejects with `wrong-password` if not. */
   async verifyPassword(password: string): Promise<void> {
-    await this.#keeper.verifyPassword(readString(password, 'password'));
+    await this.#sessions.verify({ password: readString(password, 'password') });
   }
 
   async changePassword(newPassword: string): Promise<void> {
-    const password = readNewPassword(newPassword, 'newPassword');
-    const session = this.#session();
-    await session.save(noEdit, session.saved.key.renew(password));
+    const password = args.readNewPassword(newPassword, 'newPassword');
+    const session = this.#sessions.requireSession();
+    await session.save(edits.noEdit, session.saved.key.renew(password));
   }
 
-  /** A key for `unlock` that holds until the password changes. It is as secret as the password. */
+  /** Exports a key for `unlock` that works until the password changes. It is as secret as the password. */
   async exportEncryptionKey(): Promise<string> {
-    const session = this.#session();
+    const session = this.#sessions.requireSession();
     return session.inTurn(() => session.saved.key.export());
   }
 
@@ -164,11 +188,13 @@ export class KeyringController<
       ['name'],
       "addKeyring's third argument",
     );
-    const spec = readKeyringSpec({ type, options, name });
-    return toEntry(await this.#session().addKeyring(spec));
+    const spec = args.readKeyringSpec({ type, options, name });
+    return toKeyringEntry(
+      await this.#sessions.requireSession().addKeyring(spec),
+    );
   }
 
-  /** The first keyring that matches all that is given. Changes to it save themselves. */
+  /** Returns the first keyring that matches all that is given. Changes to it save themselves. */
   getKeyring<Type extends TypeOf<Builder> = TypeOf<Builder>>(selector: {
     type?: Type;
     id?: string;
@@ -176,99 +202,95 @@ export class KeyringController<
   }): KeyringOf<Builder, Type>;
 
   getKeyring(selector: unknown): Keyring {
-    const { type, id, account } = readSelector(selector);
-    const session = this.#session();
+    const wanted = args.readSelector(selector);
+    const session = this.#sessions.requireSession();
     const candidates =
-      account === undefined
-        ? session.saved.slots.filter(isLoaded)
-        : session.directory.holders(account).map(({ slot }) => slot);
-    const found = candidates.find(
-      ({ record }) =>
-        (type === undefined || record.type === type) &&
-        (id === undefined || record.id === id),
-    );
-    if (!found) {
-      throw unknownKeyring();
-    }
-    return found.keyring;
+      wanted.account === undefined
+        ? session.saved.entries
+        : session.accounts.holders(wanted.account).map(({ entry }) => entry);
+    return findKeyring(candidates, wanted);
   }
 
   /** Deletes a keyring, or an unavailable record, with every key in it. */
   async removeKeyring(id: string): Promise<void> {
-    await this.#session().save(removeKeyring(readString(id, 'id')));
+    await this.#sessions
+      .requireSession()
+      .save(edits.removeKeyring(readString(id, 'id')));
   }
 
   async renameKeyring(id: string, name: string): Promise<void> {
-    await this.#session().save(
-      renameKeyring(readString(id, 'id'), readString(name, 'name')),
-    );
+    await this.#sessions
+      .requireSession()
+      .save(
+        edits.renameKeyring(readString(id, 'id'), readString(name, 'name')),
+      );
   }
 
-  /** Empty while locked. */
+  /** The list is empty while the wallet is locked. */
   listAccounts(): Account[] {
-    return listAccounts(this.#keeper.session?.saved.slots ?? []);
+    return listAccounts(this.#sessions.session?.saved.entries ?? []);
   }
 
   async removeAccount(account: string): Promise<void> {
-    const session = this.#session();
-    const { slot, address } = session.directory.route(
+    const session = this.#sessions.requireSession();
+    const [{ entry, address }] = session.accounts.holders(
       readString(account, 'account'),
     );
     try {
-      await session.removeAccount(slot.keyring, address);
+      await session.removeAccount(entry.keyring, address);
     } catch (error) {
-      throw keyringFailed(error, slot.record.type);
+      throw keyringFailed(error, entry.record.type);
     }
   }
 
   async renameAccount(account: string, name: string): Promise<void> {
-    const session = this.#session();
-    const { slot, address } = session.directory.route(
+    const session = this.#sessions.requireSession();
+    const [{ entry, address }] = session.accounts.holders(
       readString(account, 'account'),
     );
     await session.save(
-      renameAccount(slot.record.id, address, readString(name, 'name')),
+      edits.renameAccount(entry.record.id, address, readString(name, 'name')),
     );
   }
 
   /** Sends a request to the first holder of the account that supports its method. */
   async handleRequest(call: AccountCall): Promise<Json> {
-    const { account, request, origin, opts } = readCall(call);
-    const { directory, scope } = this.#session();
-    const { slot, address } = directory.route(account, request.method);
-    scope.lifetime.check(opts?.signal);
+    const { account, request, origin, opts } = args.readCall(call);
+    const { accounts, owner } = this.#sessions.requireSession();
+    const { entry, address } = accounts.route(account, request.method);
+    owner.lifetime.check(opts?.signal);
     try {
-      return await scope.lifetime.race(
-        slot.keyring.handleRequest({ address, request, origin, opts }),
+      return await owner.lifetime.race(
+        entry.keyring.handleRequest({ address, request, origin, opts }),
         opts?.signal,
       );
     } catch (error) {
-      throw keyringFailed(error, slot.record.type);
+      throw keyringFailed(error, entry.record.type);
     }
-  }
-
-  #session(): Session {
-    const { session } = this.#keeper;
-    if (!session) {
-      throw new KeyringError(
-        'locked',
-        'The wallet is locked. Unlock it first.',
-      );
-    }
-    return session;
   }
 
   #publish(savedWhileLocked: string | undefined): void {
-    const saved = this.#keeper.session?.saved;
+    const saved = this.#sessions.session?.saved;
     const vault = saved?.vault ?? savedWhileLocked;
-    const lists = listsOf(saved?.slots ?? [], this.state);
-    this.#announcer.announce(saved?.slots, () => {
+    const lists = keyringLists(saved?.entries ?? [], this.state);
+    this.#events.publish(saved?.entries, () => {
       this.update((state) => {
         Object.assign(state, lists, vault === undefined ? {} : { vault });
         state.isUnlocked = saved !== undefined;
       });
     });
   }
+}
+
+function readMessenger(
+  messenger: KeyringControllerMessenger = new Messenger({ namespace: NAME }),
+): KeyringControllerMessenger {
+  if (!hasMethods(messenger, 'registerMethodActionHandlers')) {
+    throw invalidInput(
+      `\`messenger\` must be a Messenger from @metamask/messenger, with the namespace ${NAME}.`,
+    );
+  }
+  return messenger;
 }
 
 function keyringFailed(error: unknown, type: string): KeyringError {

@@ -1,13 +1,14 @@
 import { KeyringError } from '@keyward/keyring-api';
+import type { Keyring } from '@keyward/keyring-api';
 import { unknownAccount } from '@keyward/keyring-api/internal';
 
-import { isLoaded } from './slots.js';
-import type { LoadedSlot, Slot } from './slots.js';
+import { callKeyring, isLoaded, withSnapshot } from './entries.js';
+import type { LoadedEntry, Snapshot, VaultEntry } from './entries.js';
 
-/** A change to the vault's contents, applied when its turn to be saved comes. */
-export type Edit = (slots: readonly Slot[]) => readonly Slot[];
+/** A change to the vault's contents. It is applied when its turn to be saved comes. */
+export type Edit = (entries: readonly VaultEntry[]) => readonly VaultEntry[];
 
-export const noEdit: Edit = (slots) => slots;
+export const noEdit: Edit = (entries) => entries;
 
 export function unknownKeyring(): KeyringError {
   return new KeyringError(
@@ -16,23 +17,35 @@ export function unknownKeyring(): KeyringError {
   );
 }
 
-export function editLoaded(
-  id: string,
-  change: (slot: LoadedSlot) => LoadedSlot,
+/** Gives keyrings their new contents, then removes some and adds others. */
+export function updateKeyrings(
+  snapshots: ReadonlyMap<Keyring, Snapshot>,
+  removed: readonly Keyring[],
+  added: readonly LoadedEntry[],
 ): Edit {
-  return (slots) => {
-    const target = slots.filter(isLoaded).find((slot) => slot.record.id === id);
-    if (!target) {
+  return (before) => {
+    const present = new Set(before.filter(isLoaded).map((one) => one.keyring));
+    if ([...snapshots.keys()].some((keyring) => !present.has(keyring))) {
       throw unknownKeyring();
     }
-    return slots.map((slot) => (slot === target ? change(target) : slot));
+    const after = before
+      .filter((entry) => !isLoaded(entry) || !removed.includes(entry.keyring))
+      .map((entry) => {
+        const snapshot = isLoaded(entry) && snapshots.get(entry.keyring);
+        return snapshot ? withSnapshot(entry, snapshot) : entry;
+      });
+    for (const entry of added) {
+      assertNoDuplicate(after, entry);
+      after.push(entry);
+    }
+    return after;
   };
 }
 
 export function removeKeyring(id: string): Edit {
-  return (slots) => {
-    const rest = slots.filter((slot) => slot.record.id !== id);
-    if (rest.length === slots.length) {
+  return (entries) => {
+    const rest = entries.filter(({ record }) => record.id !== id);
+    if (rest.length === entries.length) {
       throw unknownKeyring();
     }
     return rest;
@@ -40,18 +53,48 @@ export function removeKeyring(id: string): Edit {
 }
 
 export function renameKeyring(id: string, name: string): Edit {
-  return editLoaded(id, (slot) => ({
-    ...slot,
-    record: { ...slot.record, name },
-  }));
+  return editRecord(id, () => ({ name }));
 }
 
 export function renameAccount(id: string, address: string, name: string): Edit {
-  return editLoaded(id, (slot) => {
-    if (!slot.accounts.has(address)) {
+  return editRecord(id, ({ record, accounts }) => {
+    if (!accounts.has(address)) {
       throw unknownAccount(address);
     }
-    const accountNames = new Map(slot.record.accountNames).set(address, name);
-    return { ...slot, record: { ...slot.record, accountNames } };
+    return { accountNames: new Map(record.accountNames).set(address, name) };
   });
+}
+
+function editRecord(
+  id: string,
+  change: (entry: LoadedEntry) => Partial<LoadedEntry['record']>,
+): Edit {
+  return (entries) => {
+    const old = entries.filter(isLoaded).find(({ record }) => record.id === id);
+    if (!old) {
+      throw unknownKeyring();
+    }
+    const edited = { ...old, record: { ...old.record, ...change(old) } };
+    return entries.map((entry) => (entry === old ? edited : entry));
+  };
+}
+
+function assertNoDuplicate(
+  entries: readonly VaultEntry[],
+  { keyring, record }: LoadedEntry,
+): void {
+  const twin = callKeyring(record.type, 'duplicates', () =>
+    entries.find(
+      (other) =>
+        isLoaded(other) &&
+        other.record.type === record.type &&
+        keyring.duplicates?.(other.keyring, [...other.accounts.values()]),
+    ),
+  );
+  if (twin) {
+    throw new KeyringError(
+      'duplicate',
+      `The vault already holds this, in the ${record.type} keyring with the id ${twin.record.id}. Use that keyring.`,
+    );
+  }
 }

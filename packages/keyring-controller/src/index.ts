@@ -1,10 +1,10 @@
 export { KeyringController } from './controller.js';
-export type { KeyringControllerOptions } from './controller.js';
 export type {
   KeyringControllerActions,
-  KeyringControllerEvents,
   KeyringControllerMessenger,
-} from './messenger.js';
+  KeyringControllerOptions,
+} from './controller.js';
+export type { KeyringControllerEvents } from './events.js';
 export type {
   Account,
   AccountCall,

@@ -1,91 +1,76 @@
 import type { Keyring } from '@keyward/keyring-api';
-import { isKeyringError, pacer } from '@keyward/keyring-api/internal';
+import {
+  copyJson,
+  Deadline,
+  isKeyringError,
+  pacer,
+} from '@keyward/keyring-api/internal';
+import type { VaultRecord } from '@keyward/vault/internal';
 
-import { copyJson } from './copy-json.js';
-import { withDeadline } from './deadline.js';
-import type { VaultRecord } from './records.js';
-import type { Scope } from './scope.js';
-import { readAccounts, takeSnapshot, withSnapshot } from './slots.js';
-import type { Slot } from './slots.js';
+import { readAccounts, takeSnapshot, withSnapshot } from './entries.js';
+import type { VaultEntry } from './entries.js';
+import type { KeyringOwner } from './keyring-owner.js';
 
-/** How long unlocking waits for keyrings that show no sign of life. */
-const PATIENCE_MS = 2_000;
+const STILL_LOADING =
+  'The keyring is still loading. It will appear when it is done.';
 
-export type LoadedSlots = {
-  slots: Slot[];
-  /** What becomes of the slots that were still loading. These never reject. */
-  stragglers: Promise<Slot>[];
+export type LoadedEntries = {
+  entries: VaultEntry[];
+  /** What becomes of the entries that are still loading. These never reject. */
+  pendingLoads: Promise<VaultEntry>[];
 };
 
 /**
- * Builds a keyring for each record. One that fails or stalls is set aside.
- *
- * @param wasSavedElsewhere - Has each keyring write its record anew, in format 1.
+ * Builds a keyring for each record. It waits until all have loaded or failed,
+ * or until none has shown any progress for `patienceMs`.
  */
-export async function loadSlots(
-  scope: Scope,
+export async function loadEntries(
+  owner: KeyringOwner,
   records: readonly VaultRecord[],
-  wasSavedElsewhere: boolean,
-): Promise<LoadedSlots> {
-  const slots: Slot[] = [];
-  const pending = new Set<Promise<Slot>>();
+  patienceMs: number,
+): Promise<LoadedEntries> {
+  const entries: VaultEntry[] = [];
+  const pendingLoads = new Set<Promise<VaultEntry>>();
+  const deadline = new Deadline(patienceMs);
   const pace = pacer();
-  let isAlive = false;
-  const onProgress = (): void => {
-    isAlive = true;
-  };
-
   for (const [index, record] of records.entries()) {
-    slots.push({
-      record,
-      reason: 'The keyring is still loading. It will appear when it is done.',
-    });
-    const rewrite = wasSavedElsewhere || record.position === undefined;
-    const loading = loadSlot(scope, record, rewrite, onProgress);
-    pending.add(loading);
-    void loading.then((slot) => {
-      slots[index] = slot;
-      pending.delete(loading);
-      onProgress();
+    entries.push({ record, reason: STILL_LOADING, isLoading: true });
+    const loading = loadEntry(owner, record, deadline.restart);
+    pendingLoads.add(loading);
+    void loading.then((entry) => {
+      entries[index] = entry;
+      pendingLoads.delete(loading);
+      deadline.restart();
     });
     await pace();
-    scope.lifetime.check();
+    owner.lifetime.check();
   }
-
-  await withDeadline<unknown>(
-    scope.lifetime.race(Promise.all(pending)),
-    PATIENCE_MS,
-    () => undefined,
-    () => {
-      const wasAlive = isAlive;
-      isAlive = false;
-      return wasAlive;
-    },
-  );
-  return { slots: [...slots], stragglers: [...pending] };
+  await deadline.race<unknown>(Promise.all(pendingLoads), () => undefined);
+  return { entries: [...entries], pendingLoads: [...pendingLoads] };
 }
 
-async function loadSlot(
-  scope: Scope,
+async function loadEntry(
+  owner: KeyringOwner,
   record: VaultRecord,
-  rewrite: boolean,
   onProgress: () => void,
-): Promise<Slot> {
+): Promise<VaultEntry> {
   let keyring: Keyring | undefined;
   try {
-    keyring = scope.build(record.type);
-    // Copies, so that a keyring that alters its input and then fails loses nothing.
-    await keyring.deserialize(copyJson(record.data), {
-      cache: record.cache === undefined ? undefined : copyJson(record.cache),
-      onProgress,
-    });
-    const slot = { record, keyring, accounts: readAccounts(keyring) };
-    return rewrite ? withSnapshot(slot, takeSnapshot(keyring)) : slot;
+    keyring = owner.build(record.type);
+    // The keyring gets copies, so nothing is lost if it alters them and then fails.
+    const cache =
+      record.cache === undefined ? undefined : copyJson(record.cache);
+    // A lock ends this wait. Otherwise a stalled keyring would keep every record in memory.
+    await owner.lifetime.race(
+      keyring.deserialize(copyJson(record.data), { cache, onProgress }),
+    );
+    const entry = { record, keyring, accounts: readAccounts(keyring) };
+    return record.wasSavedElsewhere
+      ? withSnapshot(entry, takeSnapshot(keyring))
+      : entry;
   } catch (error) {
-    if (keyring) {
-      scope.release(keyring);
-    }
-    // Another kind of error may quote the record, and the reason goes into state.
+    owner.release(keyring);
+    // The reason goes into state, and an error that is not ours may quote the record.
     const reason = isKeyringError(error)
       ? error.message
       : 'The keyring failed to load its record. Update the app, or restore this keyring from its backup.';

@@ -126,11 +126,14 @@ describe('saving', () => {
     const { controller, store, hd } = await created({ store: faultyStore() });
     store.onWrite((...args) => store.real.write(...args).then(fail));
     store.onRead(fail, fail, fail);
-    await expect(controller.changePassword('new')).rejects.toEqual(
+    await expect(controller.renameAccount(A0, 'x')).rejects.toEqual(
       failure('store-failed', /may or may not/u),
     );
     await hd.addAccounts(1);
-    expect(addresses(await reopened(store))).toEqual([A0, A1]);
+    expect((await reopened(store)).listAccounts()).toMatchObject([
+      { address: A0, name: '' },
+      { address: A1 },
+    ]);
   });
 
   it.each([

@@ -1,149 +1,189 @@
 import type { Keyring } from '@keyward/keyring-api';
-import type { Queue } from '@keyward/keyring-api/internal';
-import { assertAccountLimit } from '@keyward/keyring-api/internal';
-import type { VaultKey } from '@keyward/vault/internal';
-
-import { Directory } from './directory.js';
-import { editLoaded } from './edits.js';
-import type { Edit } from './edits.js';
-import type { Scope } from './scope.js';
 import {
-  assertNoDuplicate,
-  brokenMethod,
+  assertAccountLimit,
+  isKeyringError,
+} from '@keyward/keyring-api/internal';
+import type { Queue } from '@keyward/keyring-api/internal';
+import { nextHeader, writeRecord } from '@keyward/vault/internal';
+import type {
+  VaultHeader,
+  VaultKey,
+  VerifiedStore,
+} from '@keyward/vault/internal';
+
+import { AccountIndex } from './account-index.js';
+import { updateKeyrings } from './edits.js';
+import type { Edit } from './edits.js';
+import {
+  callKeyring,
   countAccounts,
-  createSlot,
   isLoaded,
-  setAside,
   takeSnapshot,
   toPlaintext,
   withSnapshot,
-} from './slots.js';
-import type { KeyringSpec, LoadedSlot, Slot } from './slots.js';
-import type { Storage } from './storage.js';
+} from './entries.js';
+import type { LoadedEntry, VaultEntry } from './entries.js';
+import type { KeyringOwner, KeyringSpec } from './keyring-owner.js';
+import { mayOverwrite } from './unconfirmed-writes.js';
 
 /** The vault as the store last confirmed it. */
-export type Saved = Readonly<{
-  /** Undefined only before a new vault's first write. */
+export type SavedVault = Readonly<{
+  /** The stored text. Before a new vault's first save, it is what that save replaces. */
   vault: string | undefined;
-  revision: number;
+  header: VaultHeader;
   key: VaultKey;
-  slots: readonly Slot[];
+  entries: readonly VaultEntry[];
 }>;
 
-export type SessionHost = {
-  storage: Storage;
-  /** Orders the writes of every session of one controller. */
+export type KeyringChanges = {
+  /** Entries that `owner.create` made. */
+  added?: readonly LoadedEntry[];
+  changed?: readonly Keyring[];
+  removed?: readonly Keyring[];
+};
+
+/** What every session of one controller shares. */
+export type SessionContext = {
+  store: VerifiedStore;
+  /** Lets one write through at a time, even across a lock and an unlock. */
   writes: Queue;
-  /** Called in the write's turn, even if the session was closed meanwhile. */
+  /** Throws to refuse a change before it is written. */
+  checkChange?(
+    before: readonly VaultEntry[],
+    after: readonly VaultEntry[],
+  ): void;
+  /** Called before the next write starts, even if the session has closed meanwhile. */
   onSaved(session: Session, vault: string): Promise<void>;
-  onChanged(): void;
+  onKeyringLoaded(): void;
 };
 
 /**
- * One unlocked vault. Its view moves only when a save has landed, so a failed
- * save leaves nothing here to take back.
+ * One unlocked vault. `saved` moves only after a write has been confirmed, so a
+ * failed save leaves nothing here to take back.
  */
 export class Session {
-  readonly scope: Scope;
+  readonly owner: KeyringOwner;
 
-  readonly #host: SessionHost;
+  readonly #context: SessionContext;
 
-  /** By keyring, the accounts that it last asked to have saved. */
-  readonly #offered = new WeakMap<Keyring, LoadedSlot['accounts']>();
+  /** For each keyring, the accounts that it last asked to have saved. */
+  readonly #accountsToSave = new WeakMap<Keyring, LoadedEntry['accounts']>();
 
-  #saved: Saved | undefined;
+  #saved: SavedVault | undefined;
 
-  #directory: Directory | undefined;
+  #accounts: AccountIndex | undefined;
 
-  constructor(host: SessionHost, scope: Scope, saved: Saved) {
-    this.#host = host;
-    this.scope = scope;
+  /** The writes since the last one that was confirmed. Any of them may have landed. */
+  #unconfirmedWrites: (SavedVault & { vault: string })[] = [];
+
+  constructor(context: SessionContext, owner: KeyringOwner, saved: SavedVault) {
+    this.#context = context;
+    this.owner = owner;
     this.#saved = saved;
-    scope.countBeside = (keyring): number =>
-      countAccounts(
-        this.saved.slots.filter(
-          (slot) => isLoaded(slot) && slot.keyring !== keyring,
+    owner.attach({
+      countAccountsBeside: (keyring) =>
+        countAccounts(
+          this.saved.entries.filter(
+            (entry) => isLoaded(entry) && entry.keyring !== keyring,
+          ),
         ),
-      );
-    scope.onClose(() => {
-      this.#set(undefined);
+      // The records hold secrets, and work that has stalled may still hold this session.
+      onClose: () => this.#setSaved(undefined),
     });
-    const slots = saved.slots.map((slot, at) => this.#adopt(slot, at));
-    this.#set({ ...saved, slots });
+    const entries = saved.entries.map((entry, at) => this.#adopt(entry, at));
+    this.#setSaved({ ...saved, entries });
   }
 
   /** Throws `locked` once the session is closed. */
-  get saved(): Saved {
+  get saved(): SavedVault {
     if (!this.#saved) {
-      throw this.scope.lifetime.reason();
+      throw this.owner.lifetime.reason();
     }
     return this.#saved;
   }
 
-  get directory(): Directory {
-    this.#directory ??= new Directory(this.saved.slots);
-    return this.#directory;
+  get accounts(): AccountIndex {
+    this.#accounts ??= new AccountIndex(this.saved.entries);
+    return this.#accounts;
   }
 
   /** Runs `task` after the saves that are already waiting, and before later ones. */
   async inTurn<Result>(task: () => Result | Promise<Result>): Promise<Result> {
-    return this.#host.writes.run(task, this.scope.lifetime);
+    return this.#context.writes.run(task, this.owner.lifetime);
   }
 
-  /** Saves an edit, under `key` from now on if one is given. */
-  async save(edit: Edit, key?: Promise<VaultKey>): Promise<void> {
+  /** Saves an edit in its turn. With `newKey`, this and all later saves use that key. */
+  async save(edit: Edit, newKey?: Promise<VaultKey>): Promise<void> {
     // The key may fail before its turn comes, which is not an unhandled rejection.
-    key?.catch(() => undefined);
-    await this.inTurn(async () => this.write(edit, key));
+    newKey?.catch(() => undefined);
+    await this.inTurn(async () => this.write(edit, newKey));
   }
 
-  /** As `save`, for a caller that already has the turn. */
+  /** Saves what these keyrings hold right now, all in one write. */
+  async saveKeyrings(changes: KeyringChanges): Promise<void> {
+    await this.save(this.editFor(changes));
+  }
+
+  /** Every change reaches the store through here. The caller must have the turn. */
   async write(edit: Edit, newKey?: Promise<VaultKey>): Promise<void> {
-    const { lifetime } = this.scope;
+    const { lifetime } = this.owner;
     const key = await lifetime.race(newKey ?? this.saved.key);
     const before = this.saved;
-    const slots = edit(before.slots);
-    if (countAccounts(slots) > countAccounts(before.slots)) {
-      assertAccountLimit(countAccounts(slots));
+    const entries = edit(before.entries);
+    if (countAccounts(entries) > countAccounts(before.entries)) {
+      assertAccountLimit(countAccounts(entries));
     }
-    const revision = before.revision + 1;
-    const vault = await lifetime.race(key.seal(toPlaintext(slots), revision));
+    this.#context.checkChange?.(before.entries, entries);
+    const header = nextHeader(before.header);
+    const vault = await lifetime.race(key.seal(toPlaintext(entries), header));
     lifetime.check();
 
-    // From here a lock no longer stops the change: the write may land.
-    await this.#host.storage.write(vault, before.vault);
+    // From here on a lock cannot stop the change, because the write may land.
+    const next = { vault, header, key, entries };
+    const replaceable = this.#unconfirmedWrites
+      .filter((unconfirmed) => mayOverwrite(unconfirmed, next, before))
+      .map((unconfirmed) => unconfirmed.vault);
+    this.#unconfirmedWrites.push(next);
+    await this.#context.store.write(vault, before.vault, replaceable);
     if (!lifetime.isOver) {
-      this.#set({ vault, revision, key, slots });
-      this.#releaseRemoved(before.slots, slots);
+      this.#setSaved(next);
+      this.#releaseRemoved(before.entries, entries);
     }
-    await this.#host.onSaved(this, vault);
+    await this.#context.onSaved(this, vault);
   }
 
-  async addKeyring(spec: KeyringSpec): Promise<LoadedSlot> {
-    const slot = await createSlot(this.scope, spec);
+  /** Copies what the keyrings hold now, and subscribes to those that are added. */
+  editFor({ added = [], changed = [], removed = [] }: KeyringChanges): Edit {
+    this.owner.lifetime.check();
+    const snapshots = new Map(changed.map((one) => [one, takeSnapshot(one)]));
+    for (const [keyring, { accounts }] of snapshots) {
+      this.#accountsToSave.set(keyring, accounts);
+    }
+    const subscribed = added.map((entry) => {
+      this.#subscribe(entry);
+      return withSnapshot(entry, takeSnapshot(entry.keyring));
+    });
+    return updateKeyrings(snapshots, removed, subscribed);
+  }
+
+  async addKeyring(spec: KeyringSpec): Promise<LoadedEntry> {
+    const entry = await this.owner.create(spec);
     try {
-      const failure = this.#watch(slot);
-      if (failure) {
-        throw failure;
-      }
-      await this.save((slots) => {
-        assertNoDuplicate(slots, slot);
-        return [...slots, slot];
-      });
+      await this.saveKeyrings({ added: [entry] });
     } catch (error) {
-      this.scope.release(slot.keyring);
+      this.owner.release(entry.keyring);
       throw error;
     }
-    return slot;
+    return entry;
   }
 
   /** A lock ends the wait for the keyring, unless the removal is being saved and may land. */
   async removeAccount(keyring: Keyring, address: string): Promise<void> {
     const removal = keyring.removeAccount(address);
     try {
-      await this.scope.lifetime.race(removal);
+      await this.owner.lifetime.race(removal);
     } catch (error) {
-      if (this.#offered.get(keyring)?.has(address) !== false) {
+      if (this.#accountsToSave.get(keyring)?.has(address) !== false) {
         throw error;
       }
       await removal;
@@ -151,56 +191,53 @@ export class Session {
   }
 
   /** Takes in a keyring that finished loading after the unlock. */
-  async admit(late: Slot): Promise<void> {
+  async finishLoading(late: VaultEntry): Promise<void> {
     await this.inTurn(() => {
-      const before = this.saved.slots;
-      const slots = before.map((slot, at) =>
-        slot.record.id === late.record.id ? this.#adopt(late, at) : slot,
+      const entries = this.saved.entries.map((entry, at) =>
+        entry.record.id === late.record.id ? this.#adopt(late, at) : entry,
       );
-      this.#releaseRemoved([late], slots);
-      this.#set({ ...this.saved, slots });
-      this.#host.onChanged();
+      this.#releaseRemoved([late], entries);
+      this.#setSaved({ ...this.saved, entries });
+      this.#context.onKeyringLoaded();
     });
   }
 
-  #set(saved: Saved | undefined): void {
+  #setSaved(saved: SavedVault | undefined): void {
     this.#saved = saved;
-    this.#directory = undefined;
+    this.#accounts = undefined;
+    this.#unconfirmedWrites = [];
   }
 
-  /** Watches a keyring, or sets it aside if its changes could not be saved. */
-  #adopt(slot: Slot, position: number): Slot {
-    if (!isLoaded(slot)) {
-      return slot;
+  /** Subscribes to a loaded keyring. If that fails its changes could not be saved, so it becomes unavailable. */
+  #adopt(entry: VaultEntry, position: number): VaultEntry {
+    if (!isLoaded(entry)) {
+      return entry;
     }
-    const failure = this.#watch(slot);
-    if (!failure) {
-      return slot;
-    }
-    this.scope.release(slot.keyring);
-    return setAside(slot, position, failure.message);
-  }
-
-  /** Returns the failure, if there is one. */
-  #watch({ keyring, record: { id, type } }: LoadedSlot): Error | undefined {
     try {
-      keyring.subscribe(async () => {
-        this.scope.lifetime.check();
-        const snapshot = takeSnapshot(keyring);
-        this.#offered.set(keyring, snapshot.accounts);
-        await this.save(editLoaded(id, (slot) => withSnapshot(slot, snapshot)));
-      });
-      return undefined;
+      this.#subscribe(entry);
+      return entry;
     } catch (error) {
-      return brokenMethod(error, type, 'subscribe');
+      this.owner.release(entry.keyring);
+      const original = writeRecord(entry.record, position);
+      const reason = isKeyringError(error) ? error.message : '';
+      return { record: { ...entry.record, original }, reason };
     }
   }
 
-  #releaseRemoved(before: readonly Slot[], after: readonly Slot[]): void {
+  #subscribe({ keyring, record: { type } }: LoadedEntry): void {
+    callKeyring(type, 'subscribe', () =>
+      keyring.subscribe(async () => this.saveKeyrings({ changed: [keyring] })),
+    );
+  }
+
+  #releaseRemoved(
+    before: readonly VaultEntry[],
+    after: readonly VaultEntry[],
+  ): void {
     const kept = new Set(after.map(({ record }) => record.id));
     for (const { record, keyring } of before.filter(isLoaded)) {
       if (!kept.has(record.id)) {
-        this.scope.release(keyring);
+        this.owner.release(keyring);
       }
     }
   }

@@ -1,7 +1,7 @@
 import type { StateMetadata } from '@metamask/base-controller';
 
-import { isLoaded } from './slots.js';
-import type { LoadedSlot, Slot } from './slots.js';
+import { isLoaded } from './entries.js';
+import type { LoadedEntry, VaultEntry } from './entries.js';
 import type {
   KeyringControllerState,
   KeyringEntry,
@@ -35,32 +35,35 @@ export function lockedState(vault: string | undefined): KeyringControllerState {
   };
 }
 
-export function toEntry({ record, accounts }: LoadedSlot): KeyringEntry {
+export function toKeyringEntry({
+  record,
+  accounts,
+}: LoadedEntry): KeyringEntry {
   const { type, id, name } = record;
   return { type, accounts: [...accounts.keys()], metadata: { id, name } };
 }
 
 /**
- * The state's two lists for `slots`. Whatever is unchanged from `state` keeps
- * its identity, so that selectors on it stay quiet.
+ * Builds the state's two lists of keyrings. Whatever is unchanged from `state`
+ * stays the same object, so that selectors on it do not fire.
  */
-export function listsOf(
-  slots: readonly Slot[],
+export function keyringLists(
+  entries: readonly VaultEntry[],
   state: KeyringControllerState,
 ): Pick<KeyringControllerState, 'keyrings' | 'unavailableKeyrings'> {
-  const unavailable = slots.flatMap((slot): UnavailableKeyring[] => {
-    const { type, id, name } = slot.record;
-    return isLoaded(slot)
+  const unavailable = entries.flatMap((entry): UnavailableKeyring[] => {
+    const { type, id, name } = entry.record;
+    return isLoaded(entry)
       ? []
-      : [{ type, metadata: { id, name }, reason: slot.reason }];
+      : [{ type, metadata: { id, name }, reason: entry.reason }];
   });
   return {
-    keyrings: reuse(
-      slots.filter(isLoaded).map(toEntry),
+    keyrings: reuseUnchanged(
+      entries.filter(isLoaded).map(toKeyringEntry),
       state.keyrings,
       (a, b) => isSameList(a.accounts, b.accounts),
     ),
-    unavailableKeyrings: reuse(
+    unavailableKeyrings: reuseUnchanged(
       unavailable,
       state.unavailableKeyrings,
       (a, b) => a.reason === b.reason,
@@ -68,7 +71,7 @@ export function listsOf(
   };
 }
 
-function reuse<Entry extends KeyringEntry | UnavailableKeyring>(
+function reuseUnchanged<Entry extends KeyringEntry | UnavailableKeyring>(
   entries: Entry[],
   previous: Entry[],
   isSameOtherwise: (a: Entry, b: Entry) => boolean,

@@ -30,10 +30,10 @@ export type KeyringControllerState = {
 };
 
 export type Account = {
-  /** Lasts across unlocks, and tells apart two holders of one address. */
+  /** The id lasts across unlocks, and tells apart two holders of one address. */
   id: string;
   address: string;
-  /** Empty until the account is renamed. */
+  /** The name is empty until the account is renamed. */
   name: string;
   type: string;
   methods: readonly string[];
@@ -52,7 +52,7 @@ export type AccountCall = {
 export type TypeOf<Builder extends KeyringBuilder> =
   Builder['type'] | `${Builder['type']}`;
 
-/** The keyrings of `Builder`'s that have the type `Type`, or else those that may have it. */
+/** The keyring that `Builder` builds for `Type`. If no builder is known to have that type, it is any that may have it. */
 export type KeyringOf<Builder extends KeyringBuilder, Type extends string> = [
   Matching<WithKnownType<Builder>, Type>,
 ] extends [never]

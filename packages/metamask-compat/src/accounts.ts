@@ -1,12 +1,11 @@
 import { KeyringType } from '@keyward/keyring-api';
 import { isList, normalizeAddress } from '@keyward/keyring-api/internal';
-import { Batch } from '@keyward/keyring-controller/internal';
 import { simpleKeyring } from '@keyward/keyring-simple';
 import type { Hex } from '@metamask/utils';
 
 import type { Cell } from './cell.js';
 import { toAddress } from './classic-signing.js';
-import { viewOf } from './classic-view.js';
+import { isViewOf, viewOf } from './classic-view.js';
 import { hasMethod, invoke } from './classic.js';
 import { AccountImportStrategy } from './enums.js';
 import { KeyringControllerErrorMessage as Message } from './error-messages.js';
@@ -20,7 +19,7 @@ export async function addToPrimary(
 ): Promise<Hex> {
   return keyrings.transact([KeyringType.Hd], async (transaction) => {
     const { cell } =
-      keyrings.entries(KeyringType.Hd)[0] ?? fail('No HD keyring found');
+      keyrings.at(0, KeyringType.Hd) ?? fail('No HD keyring found');
     await transaction.include(cell);
     return addUnlessRepeated(cell, await viewOf(cell).getAccounts(), count);
   });
@@ -32,7 +31,7 @@ export async function addToKeyring(
   count: number | undefined,
 ): Promise<Hex> {
   const { cell } =
-    keyrings.entries().find((entry) => viewOf(entry.cell) === keyring) ??
+    keyrings.entries().find((entry) => isViewOf(entry.cell, keyring)) ??
     fail(Message.KeyringNotFound);
   return keyrings.transact([cell.type], async (transaction) => {
     await transaction.include(cell);
@@ -101,7 +100,7 @@ export async function removeAccount(
     }
     await transaction.include(cell);
     const isLast = cell.getAccounts().length === 1;
-    if (isLast && keyrings.entries()[0]?.cell === cell) {
+    if (isLast && keyrings.at(0)?.cell === cell) {
       fail(Message.LastAccountInPrimaryKeyring);
     }
     if (!hasMethod(viewOf(cell), 'removeAccount')) {
@@ -115,11 +114,11 @@ export async function removeAccount(
 }
 
 export async function persistAll(keyrings: Keyrings): Promise<boolean> {
-  const batch = new Batch(keyrings.core);
+  const { session } = keyrings;
   const { vault } = keyrings.core.state;
   await Promise.all(keyrings.entries().map(async ({ cell }) => cell.flush()));
   if (keyrings.core.state.vault === vault) {
-    await batch.save([]);
+    await session.saveKeyrings({});
   }
   return true;
 }
@@ -149,7 +148,7 @@ async function addUnlessRepeated(
 
 /** Reads the key apart from the vault's simple keyring, which may be MetaMask's. */
 async function readKey(keyrings: Keyrings, options: object): Promise<string> {
-  const { lifetime } = new Batch(keyrings.core);
+  const { lifetime } = keyrings.session.owner;
   const reader = simpleKeyring()();
   try {
     await lifetime.race(invoke(reader, 'init', options));

@@ -43,8 +43,14 @@ export type Adapted<Classic> = Keyring & {
     : Classic[Key];
 };
 
-/** By what `adaptKeyring`'s builders give. */
-export const adapters = /* @__PURE__ */ new WeakMap<object, AdaptedKeyring>();
+const GET_ADAPTER = /* @__PURE__ */ Symbol('getAdapter');
+
+/** The adapter behind a keyring, if one of `adaptKeyring`'s builders made it. */
+export function adapterOf(
+  keyring: object & { [GET_ADAPTER]?: () => AdaptedKeyring },
+): AdaptedKeyring | undefined {
+  return keyring[GET_ADAPTER]?.();
+}
 
 /**
  * Makes a Keyward builder of a keyring class or builder written for MetaMask.
@@ -80,8 +86,9 @@ function expose(adapter: AdaptedKeyring): object {
     duplicates: adapter.duplicates.bind(adapter),
     destroy: adapter.destroy.bind(adapter),
     saveChanges: adapter.saveChanges.bind(adapter),
+    [GET_ADAPTER]: () => adapter,
   };
-  const keyring = facade(contract, {
+  return facade(contract, {
     source: () => adapter.instance,
     onWrite: async () => adapter.saveChanges(),
     call: (name, args) => {
@@ -95,8 +102,6 @@ function expose(adapter: AdaptedKeyring): object {
       }
     },
   });
-  adapters.set(keyring, adapter);
-  return keyring;
 }
 
 function readRouting(options: unknown): Routing {

@@ -2,7 +2,7 @@ import { KeyringType } from '@keyward/keyring-api';
 import { invalidInput } from '@keyward/keyring-api/internal';
 
 import type { Cell } from './cell.js';
-import { viewOf } from './classic-view.js';
+import { isViewOf, viewOf } from './classic-view.js';
 import { memberOf } from './classic.js';
 import { KeyringControllerErrorMessage as Message } from './error-messages.js';
 import { fail } from './errors.js';
@@ -106,7 +106,7 @@ function isPrimary(cell: Cell, [first]: readonly Entry[]): boolean {
 }
 
 function assertNoLeak(result: unknown, entries: readonly Entry[]): void {
-  if (entries.some(({ cell }) => viewOf(cell) === result)) {
+  if (entries.some(({ cell }) => isViewOf(cell, result))) {
     fail(Message.UnsafeDirectKeyringAccess);
   }
 }

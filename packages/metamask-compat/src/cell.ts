@@ -5,11 +5,17 @@ import type {
   KeyringCall,
   LoadOptions,
 } from '@keyward/keyring-api';
-import { accountsBeside, Lifetime, Queue } from '@keyward/keyring-api/internal';
-import type { SavedKeyring } from '@keyward/keyring-controller/internal';
+import {
+  copyJson,
+  COUNT_OTHER_ACCOUNTS,
+  Lifetime,
+  Queue,
+  setOtherAccountsCounter,
+} from '@keyward/keyring-api/internal';
+import type { LoadedEntry } from '@keyward/keyring-controller/internal';
 import type { Json } from '@metamask/utils';
 
-import { adapters } from './adapt.js';
+import { adapterOf } from './adapt.js';
 import { AdaptedKeyring } from './adapted-keyring.js';
 import { hasMethod, ignorable } from './classic.js';
 import type { ClassicBuilder } from './classic.js';
@@ -28,9 +34,9 @@ export class Cell implements Keyring {
     'This keyring is closed, because the wallet was locked or the keyring was removed. Unlock the wallet and get the keyring again.',
   );
 
-  readonly #build: ClassicBuilder<object>;
+  [COUNT_OTHER_ACCOUNTS] = (): number => 0;
 
-  readonly #save: (cell: Cell) => Promise<void>;
+  readonly #build: ClassicBuilder<object>;
 
   readonly #edits = new Queue();
 
@@ -39,17 +45,16 @@ export class Cell implements Keyring {
 
   #inner: Keyring;
 
+  /** The controller's listener, which saves this keyring. */
+  #save: (() => Promise<void>) | undefined;
+
   #wipe: (() => void) | undefined;
 
   #hold: { isChanged: boolean; verdict?: Promise<void> } | undefined;
 
-  constructor(
-    build: ClassicBuilder<object>,
-    save: (cell: Cell) => Promise<void>,
-  ) {
+  constructor(build: ClassicBuilder<object>) {
     this.type = build.type;
     this.#build = build;
-    this.#save = save;
     this.#inner = this.#next();
     if (this.#inner.serializeCache) {
       this.serializeCache = (): Json => this.inner.serializeCache?.() ?? null;
@@ -59,6 +64,10 @@ export class Cell implements Keyring {
   get inner(): Keyring {
     this.lifetime.check();
     return this.#inner;
+  }
+
+  get hasUnprovenAccounts(): boolean | undefined {
+    return this.#inner.hasUnprovenAccounts;
   }
 
   /** Whether the keyring has changed since `hold`. */
@@ -97,9 +106,12 @@ export class Cell implements Keyring {
     return this.inner.handleRequest(call);
   }
 
-  /** A cell has its changes saved through `save`, which also refuses a shared address. */
-  subscribe(): () => void {
-    return () => undefined;
+  /** Only the controller ever sees a cell, so there is one listener. */
+  subscribe(listener: () => Promise<void>): () => void {
+    this.#save = listener;
+    return () => {
+      this.#save = undefined;
+    };
   }
 
   async destroy(): Promise<void> {
@@ -167,9 +179,12 @@ export class Cell implements Keyring {
   }
 
   /** Closes the cell if it fails, so that what was taken back is never saved later. */
-  async revert(saved: Promise<SavedKeyring>): Promise<void> {
+  async revert(saved: Promise<LoadedEntry>): Promise<void> {
     try {
-      const { data, cache, addresses } = await saved;
+      const { record, accounts } = await saved;
+      const data = copyJson(record.data);
+      const cache = copyJson(record.cache ?? null);
+      const addresses = [...accounts.keys()];
       await this.#edit(async () => {
         const before = this.inner;
         if (before instanceof AdaptedKeyring) {
@@ -199,10 +214,10 @@ export class Cell implements Keyring {
   #next(): Keyring {
     const built = this.#build();
     const keyring =
-      adapters.get(built) ??
+      adapterOf(built) ??
       (isOurs(built) ? built : new AdaptedKeyring(this.#build, {}, built));
     this.#owned.add(keyring);
-    accountsBeside.set(keyring, () => accountsBeside.get(this)?.() ?? 0);
+    setOtherAccountsCounter(keyring, () => this[COUNT_OTHER_ACCOUNTS]());
     keyring.subscribe(async () => this.#onChange(keyring));
     return keyring;
   }
@@ -240,8 +255,13 @@ export class Cell implements Keyring {
     }
     if (this.#hold) {
       this.#hold.isChanged = true;
+    } else if (this.#save) {
+      await this.#save();
     } else {
-      await this.#save(this);
+      throw new KeyringError(
+        'locked',
+        'The keyring changed before the wallet had finished unlocking. Try again.',
+      );
     }
   }
 }

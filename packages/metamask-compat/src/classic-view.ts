@@ -29,6 +29,11 @@ export function viewOf(cell: Cell): EthKeyring {
   return view;
 }
 
+/** Unlike `viewOf`, this can be asked about a keyring that has been removed. */
+export function isViewOf(cell: Cell, value: unknown): boolean {
+  return value !== undefined && views.get(cell) === value;
+}
+
 function classicView(adapter: AdaptedKeyring): EthKeyring;
 
 function classicView(adapter: AdaptedKeyring): object {

@@ -3,7 +3,6 @@ import type {
   KeyringControllerMessenger as CoreMessenger,
   UnavailableKeyring,
 } from '@keyward/keyring-controller';
-import { passworderEncryptor } from '@keyward/vault';
 import { Messenger } from '@metamask/messenger';
 import type { Hex } from '@metamask/utils';
 
@@ -41,8 +40,13 @@ export class KeyringController extends SigningController {
 
   constructor(options: Types.KeyringControllerOptions) {
     assertMessenger(readOptions(options, OPTIONS, NAME).messenger);
-    const { messenger, state, store, keyringBuilders = [] } = options;
-    const { encryptor = passworderEncryptor() } = options;
+    const {
+      messenger,
+      state,
+      store,
+      encryptor,
+      keyringBuilders = [],
+    } = options;
     const inner: CoreMessenger = new Messenger({ namespace: NAME });
     const keyrings = new Keyrings(keyringBuilders, {
       messenger: inner,
@@ -73,10 +77,7 @@ export class KeyringController extends SigningController {
     });
     inner.subscribe(`${NAME}:stateChange`, () => mirror.follow());
     this.#keyrings = keyrings;
-    this.#gate = new Gate(keyrings, mirror, {
-      encryptor,
-      hasStore: Boolean(store),
-    });
+    this.#gate = new Gate(keyrings, mirror, { hasStore: Boolean(store) });
     messenger.registerMethodActionHandlers(this, METHODS);
   }
 
@@ -206,7 +207,7 @@ export class KeyringController extends SigningController {
   getKeyringsByType(type: string): unknown[] {
     this.#keyrings.assertUnlocked();
     return this.#keyrings
-      .entries(readString(type, 'type'))
+      .inCertainOrder(readString(type, 'type'))
       .map(({ cell }) => viewOf(cell));
   }
 

@@ -76,7 +76,7 @@ export function fail(message: string): never {
   throw new KeyringControllerError(message);
 }
 
-type Wording = Partial<Record<KeyringErrorCode, string>>;
+export type Wording = Partial<Record<KeyringErrorCode, string>>;
 
 const WORDING: Wording = {
   locked: Message.ControllerLocked,

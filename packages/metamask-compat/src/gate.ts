@@ -6,12 +6,11 @@ import {
   Queue,
   readOptions,
 } from '@keyward/keyring-api/internal';
-import type { Encryptor } from '@keyward/vault';
-import { openVault } from '@keyward/vault/internal';
 
 import { memberOf } from './classic.js';
 import { KeyringControllerErrorMessage as Message } from './error-messages.js';
 import { fail, reworded } from './errors.js';
+import type { Wording } from './errors.js';
 import type { Keyrings } from './keyrings.js';
 import type { Mirror } from './mirror.js';
 
@@ -23,8 +22,6 @@ export class Gate {
 
   readonly #mirror: Mirror;
 
-  readonly #encryptor: Encryptor;
-
   readonly #hasStore: boolean;
 
   /** Apps count on these calls taking effect in the order in which they were made. */
@@ -35,11 +32,10 @@ export class Gate {
   constructor(
     keyrings: Keyrings,
     mirror: Mirror,
-    { encryptor, hasStore }: { encryptor: Encryptor; hasStore: boolean },
+    { hasStore }: { hasStore: boolean },
   ) {
     this.#keyrings = keyrings;
     this.#mirror = mirror;
-    this.#encryptor = encryptor;
     this.#hasStore = hasStore;
   }
 
@@ -76,15 +72,7 @@ export class Gate {
 
   async submitKey(key: unknown, salt: unknown): Promise<void> {
     const encryptionKey = readKey(key);
-    if (!this.#hasStore) {
-      this.#assertSalt(salt);
-    }
-    // A store is not read twice: there, a key that fails shows its salt to be old.
-    const wording = { 'wrong-password': Message.ExpiredCredentials };
-    await this.#unlock(
-      { encryptionKey },
-      this.#hasStore && salt !== undefined ? wording : {},
-    );
+    await this.#unlock({ encryptionKey }, this.#checkSalt(salt));
   }
 
   async changePassword(password: unknown): Promise<void> {
@@ -112,7 +100,7 @@ export class Gate {
   }
 
   async verify(credentials: unknown): Promise<void> {
-    const { core } = this.#keyrings;
+    const { core, sessions } = this.#keyrings;
     if (!isRecord(credentials)) {
       throw invalidInput(
         '`credentials` must be { password } or { encryptionKey }.',
@@ -124,9 +112,8 @@ export class Gate {
         return;
       }
       const encryptionKey = readKey(credentials.encryptionKey);
-      this.#assertSalt(credentials.encryptionSalt);
-      const vault = core.state.vault ?? fail(Message.VaultError);
-      await openVault(vault, { encryptionKey }, this.#encryptor);
+      const wording = this.#checkSalt(credentials.encryptionSalt);
+      await reworded(async () => sessions.verify({ encryptionKey }), wording);
     });
   }
 
@@ -154,11 +141,19 @@ export class Gate {
     await reworded(async () => this.#turns.run(task, this.#untilLock));
   }
 
-  #assertSalt(salt: unknown): void {
+  /** Refuses a salt that is not the vault's, or else gives the wording for a key that then fails. */
+  #checkSalt(salt: unknown): Wording {
+    if (this.#hasStore) {
+      // A store is not read twice: there, a key that fails shows its salt to be old.
+      return salt === undefined
+        ? {}
+        : { 'wrong-password': Message.ExpiredCredentials };
+    }
     const stored = saltOf(this.#keyrings.core.state.vault);
     if (stored !== undefined && (salt ?? stored) !== stored) {
       fail(Message.ExpiredCredentials);
     }
+    return {};
   }
 }
 

@@ -9,7 +9,17 @@ import {
 } from '@keyward/keyring-api/internal';
 import { KeyringController as Core } from '@keyward/keyring-controller';
 import type { KeyringControllerOptions as CoreOptions } from '@keyward/keyring-controller';
-import { Batch } from '@keyward/keyring-controller/internal';
+import {
+  isLoaded,
+  isLoading,
+  SEAM,
+  stillLoading,
+} from '@keyward/keyring-controller/internal';
+import type {
+  OpenSession,
+  Seam,
+  Sessions,
+} from '@keyward/keyring-controller/internal';
 import { hdKeyring } from '@keyward/keyring-hd';
 import { simpleKeyring } from '@keyward/keyring-simple';
 
@@ -21,10 +31,13 @@ import { KeyringControllerErrorMessage as Message } from './error-messages.js';
 import { fail, reworded } from './errors.js';
 import { Transaction } from './transaction.js';
 import type { Entry } from './transaction.js';
+import { METAMASK_RULES } from './vault-rules.js';
 
 /** Keyward's controller with a cell for each keyring, and MetaMask's ways to find one. */
 export class Keyrings {
   readonly core: Core<KeyringBuilder<Cell>>;
+
+  #sessions: Sessions | undefined;
 
   /** One for each type, so that a callback that waits for a device holds up no other. */
   readonly #turns = new Map<string, Queue>();
@@ -33,19 +46,31 @@ export class Keyrings {
     if (!isList(given)) {
       throw invalidInput('`keyringBuilders` must be a list of builders.');
     }
-    const save = async (cell: Cell): Promise<void> =>
-      new Batch(this.core).save([cell]);
     const keyringBuilders = [];
     for (const source of [...given, hdKeyring(), simpleKeyring()]) {
       const build = readBuilder(source, 'Each of `keyringBuilders`');
       if (!this.#turns.has(build.type)) {
         this.#turns.set(build.type, new Queue());
-        keyringBuilders.push(
-          keyringBuilder(build.type, () => new Cell(build, save)),
-        );
+        keyringBuilders.push(keyringBuilder(build.type, () => new Cell(build)));
       }
     }
-    this.core = new Core({ ...options, keyringBuilders });
+    const seam: Seam = {
+      rules: METAMASK_RULES,
+      connect: (sessions) => {
+        this.#sessions = sessions;
+      },
+    };
+    const withSeam = { ...options, keyringBuilders, [SEAM]: seam };
+    this.core = new Core(withSeam);
+  }
+
+  get sessions(): Sessions {
+    return this.#sessions ?? fail(Message.ControllerLocked);
+  }
+
+  /** Throws `locked` while the wallet is locked. */
+  get session(): OpenSession {
+    return this.sessions.requireSession();
   }
 
   get types(): string[] {
@@ -68,10 +93,7 @@ export class Keyrings {
 
   /** As `unlocked`, for work that saves nothing, and so can be cut off by a lock. */
   async reading<Result>(work: () => Promise<Result>): Promise<Result> {
-    return this.unlocked(async () => {
-      const { lifetime } = new Batch(this.core);
-      return lifetime.race(work());
-    });
+    return this.unlocked(async () => this.session.owner.lifetime.race(work()));
   }
 
   accounts(): string[] {
@@ -85,6 +107,22 @@ export class Keyrings {
         cell: this.core.getKeyring({ id: metadata.id }),
         metadata,
       }));
+  }
+
+  /**
+   * The keyring at `index` among those of `type`, or among all. While an earlier
+   * one is still loading this throws, as a later keyring would take its place.
+   */
+  at(index: number, type?: string): Entry | undefined {
+    if (index >= this.#countBeforeLoading(type)) {
+      throw stillLoading();
+    }
+    return this.entries(type)[index];
+  }
+
+  /** The keyrings of `type` whose places are certain, which are those before any that is still loading. */
+  inCertainOrder(type: string): Entry[] {
+    return this.entries(type).slice(0, this.#countBeforeLoading(type));
   }
 
   holder(address: unknown): Cell | undefined {
@@ -125,7 +163,7 @@ export class Keyrings {
       return cell && this.entries(cell.type).find((one) => one.cell === cell);
     }
     if ('type' in selector) {
-      return this.entries(String(selector.type))[Number(selector.index ?? 0)];
+      return this.at(Number(selector.index ?? 0), String(selector.type));
     }
     return this.entries().find(({ cell, metadata }) =>
       'id' in selector
@@ -139,19 +177,28 @@ export class Keyrings {
     types: readonly string[],
     work: (transaction: Transaction) => Promise<Result>,
   ): Promise<Result> {
-    const batch = new Batch(this.core);
+    const { session } = this;
     const enter = async ([
       type,
       ...rest
     ]: readonly string[]): Promise<Result> => {
       if (type === undefined) {
-        return new Transaction(batch, this.types).run(work);
+        return new Transaction(session, this.types).run(work);
       }
       const turn = this.#turns.get(type);
       return turn
-        ? turn.run(async () => enter(rest), batch.lifetime)
+        ? turn.run(async () => enter(rest), session.owner.lifetime)
         : enter(rest);
     };
     return enter(types);
+  }
+
+  /** How many loaded keyrings come before the first that is still loading, or Infinity if none is. */
+  #countBeforeLoading(type: string | undefined): number {
+    const index = this.session.saved.entries
+      .filter((entry) => isLoaded(entry) || isLoading(entry))
+      .filter(({ record }) => type === undefined || record.type === type)
+      .findIndex(isLoading);
+    return index < 0 ? Infinity : index;
   }
 }

@@ -35,7 +35,7 @@ export async function verifyPhrase(
 }
 
 function find(keyrings: Keyrings, id: string | undefined): Cell | undefined {
-  return (id ? keyrings.select({ id }) : keyrings.entries()[0])?.cell;
+  return (id ? keyrings.select({ id }) : keyrings.at(0))?.cell;
 }
 
 function phraseOf(cell: Cell): Uint8Array {

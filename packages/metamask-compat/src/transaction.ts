@@ -1,5 +1,9 @@
 import { invalidInput } from '@keyward/keyring-api/internal';
-import type { Batch } from '@keyward/keyring-controller/internal';
+import { isLoaded } from '@keyward/keyring-controller/internal';
+import type {
+  LoadedEntry,
+  OpenSession,
+} from '@keyward/keyring-controller/internal';
 
 import { Cell } from './cell.js';
 import { KeyringControllerErrorMessage as Message } from './error-messages.js';
@@ -10,26 +14,27 @@ export type Entry = { cell: Cell; metadata: KeyringMetadata };
 
 /** Changes to keyrings that reach the vault in one write, or are all taken back. */
 export class Transaction {
-  readonly #batch: Batch;
+  readonly #session: OpenSession;
 
   readonly #types: readonly string[];
 
   readonly #held = new Set<Cell>();
 
-  readonly #added = new Set<Cell>();
+  /** The keyrings that this transaction made, until they are saved. */
+  readonly #added = new Map<Cell, LoadedEntry>();
 
   readonly #removed = new Set<Cell>();
 
   #isOver = false;
 
-  constructor(batch: Batch, types: readonly string[]) {
-    this.#batch = batch;
+  constructor(session: OpenSession, types: readonly string[]) {
+    this.#session = session;
     this.#types = types;
   }
 
   async run<Result>(work: (self: this) => Promise<Result>): Promise<Result> {
     try {
-      const result = await this.#batch.lifetime.race(work(this));
+      const result = await this.#session.owner.lifetime.race(work(this));
       this.#isOver = true;
       await this.#commit();
       return result;
@@ -41,7 +46,9 @@ export class Transaction {
       for (const cell of this.#held) {
         cell.release();
       }
-      this.#batch.close();
+      for (const cell of this.#added.keys()) {
+        this.#session.owner.release(cell);
+      }
     }
   }
 
@@ -59,14 +66,16 @@ export class Transaction {
     if (!this.#types.includes(type)) {
       fail(`${Message.NoKeyringBuilder}. Keyring type: ${String(type)}`);
     }
-    const { keyring, metadata } = await this.#batch.build(type, data);
+    const { owner } = this.#session;
+    const entry = await owner.create({ type, options: data, name: '' });
+    const { keyring, record } = entry;
     if (this.#isOver || !(keyring instanceof Cell)) {
-      await keyring.destroy();
+      owner.release(keyring);
       throw transactionOver();
     }
     keyring.hold();
-    this.#added.add(keyring);
-    return { cell: keyring, metadata };
+    this.#added.set(keyring, entry);
+    return { cell: keyring, metadata: { id: record.id, name: record.name } };
   }
 
   remove(cell: Cell): void {
@@ -75,29 +84,46 @@ export class Transaction {
   }
 
   async #commit(): Promise<void> {
-    const cells = [...this.#held, ...this.#added].filter(
+    const cells = [...this.#held, ...this.#added.keys()].filter(
       (cell) => !this.#removed.has(cell),
     );
     await Promise.all(cells.map(async (cell) => cell.flush()));
     const changed = cells.filter(
       (cell) => cell.isChanged && this.#held.has(cell),
     );
-    const isIdle = changed.length + this.#added.size + this.#removed.size === 0;
+    const added = cells.flatMap((cell) => this.#added.get(cell) ?? []);
+    const removed = [...this.#removed];
+    const isIdle = changed.length + added.length + removed.length === 0;
     const saving = isIdle
       ? Promise.resolve()
-      : this.#batch.save(changed, [...this.#removed]);
+      : this.#session.saveKeyrings({ added, changed, removed });
     for (const cell of cells) {
       cell.seal(saving);
     }
     await saving;
+    for (const cell of cells) {
+      this.#added.delete(cell);
+    }
   }
 
   async #undo(cell: Cell): Promise<void> {
     await cell.flush().catch(() => undefined);
     if (cell.isChanged) {
-      await cell.revert(this.#batch.saved(cell));
+      await cell.revert(this.#savedEntry(cell));
     }
     cell.release();
+  }
+
+  /** What the vault holds for a keyring, once the saves that are waiting have ended. */
+  async #savedEntry(cell: Cell): Promise<LoadedEntry> {
+    const session = this.#session;
+    return session.inTurn(
+      () =>
+        session.saved.entries
+          .filter(isLoaded)
+          .find(({ keyring }) => keyring === cell) ??
+        fail(Message.KeyringNotFound),
+    );
   }
 
   #assertOpen(): void {

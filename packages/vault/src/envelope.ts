@@ -1,31 +1,86 @@
 import { KeyringError } from '@keyward/keyring-api';
-import { isKeyringError, isRecord } from '@keyward/keyring-api/internal';
+import { isRecord, tryParseJson } from '@keyward/keyring-api/internal';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 
 import { vaultDamaged } from './errors.js';
-import { findVault } from './pasted.js';
-import type { FoundVault } from './pasted.js';
+import { idFromSalt, isVaultId } from './header.js';
+import type { VaultHeader } from './header.js';
 
 const FORMAT_VERSION = 1;
 export const MAX_VAULT_LENGTH = 64 * 1024 * 1024;
 
+type Fields = Record<string, unknown>;
+
 /** The outer, unencrypted layer of a vault. */
 export type Envelope = {
-  /** The encryptor's own fields: ciphertext, salt and so on. */
-  fields: Record<string, unknown>;
-  /** Counts saves from 1. It is 0 for a vault that MetaMask wrote. */
-  revision: number;
+  /** The encryptor's own fields: the ciphertext, the salt and so on. */
+  fields: Fields;
+  header: VaultHeader;
 };
 
-/** Reads an envelope, and checks its checksum if it is in format 1. */
-export function parseEnvelope(text: string): Envelope & FoundVault {
-  assertSize(text);
-  const found = findVault(text);
-  const { keyward: header, ...fields } = found.fields;
-  if (header === undefined) {
-    return { ...found, revision: 0 };
+export type ParsedEnvelope = Envelope & {
+  /** False if the vault states no valid id, so that `header.id` was made from its salt. */
+  statesId: boolean;
+};
+
+/** Parses a vault as a program stored it. Text that a person pasted needs `findVault` instead. */
+export function parseEnvelope(text: string): ParsedEnvelope {
+  assertVaultSize(text);
+  const json = tryParseJson(text);
+  if (!isRecord(json) || !isEnvelope(json)) {
+    throw vaultDamaged('it is not a whole JSON object with a ciphertext');
   }
+  return readEnvelope(json);
+}
+
+/** Separates the header from the encryptor's fields, and checks the checksum if there is one. */
+export function readEnvelope({ keyward, ...fields }: Fields): ParsedEnvelope {
+  const { id, ...header } =
+    keyward === undefined ? { revision: 0 } : readHeader(keyward, fields);
+  const salt = typeof fields.salt === 'string' ? fields.salt : '';
+  return {
+    fields,
+    header: { ...header, id: id ?? idFromSalt(salt) },
+    statesId: id !== undefined,
+  };
+}
+
+/** Writes an envelope in format 1. */
+export function formatEnvelope({ fields, header }: Envelope): string {
+  const { revision, id, overwrittenAt } = header;
+  const text = JSON.stringify({
+    ...fields,
+    keyward: {
+      version: FORMAT_VERSION,
+      revision,
+      checksum: checksum(fields, revision),
+      id,
+      overwrittenAt,
+    },
+  });
+  assertVaultSize(text);
+  return text;
+}
+
+/** Whether `json` is meant as an envelope, rather than as state with a vault inside. */
+export function isEnvelope(json: Fields): boolean {
+  return (
+    !('encSeed' in json) &&
+    ['keyward', 'salt', 'iv', 'cipher'].some((key) => key in json)
+  );
+}
+
+export function assertVaultSize(text: string): void {
+  if (text.length > MAX_VAULT_LENGTH) {
+    throw new KeyringError(
+      'limit-exceeded',
+      'A vault may take at most 64 MiB. Check that this is a vault, or keep less in it.',
+    );
+  }
+}
+
+function readHeader(header: unknown, fields: Fields): VaultHeader {
   if (!isRecord(header) || !isCount(header.version)) {
     throw vaultDamaged('its format version is unreadable');
   }
@@ -35,53 +90,16 @@ export function parseEnvelope(text: string): Envelope & FoundVault {
       `The vault is in format ${header.version}, and this version of Keyward reads up to format ${FORMAT_VERSION}. Update the app.`,
     );
   }
-  const { revision } = header;
+  const { revision, id, overwrittenAt } = header;
   if (!isCount(revision) || header.checksum !== checksum(fields, revision)) {
     throw vaultDamaged('its checksum does not match');
   }
-  return { ...found, fields, revision };
-}
-
-/** Writes an envelope in format 1. */
-export function formatEnvelope({ fields, revision }: Envelope): string {
-  const text = JSON.stringify({
-    ...fields,
-    keyward: {
-      version: FORMAT_VERSION,
-      revision,
-      checksum: checksum(fields, revision),
-    },
-  });
-  assertSize(text);
-  return text;
-}
-
-/** Whether `text` is, as far as can be told without a key, not a whole vault. */
-export function isDamaged(text: string): boolean {
-  try {
-    parseEnvelope(text);
-    return false;
-  } catch (error) {
-    return isKeyringError(error) && error.code === 'vault-damaged';
-  }
-}
-
-/** The revision of a vault, or 0 when it has none that can be trusted. */
-export function revisionOf(text: string | undefined): number {
-  try {
-    return text === undefined ? 0 : parseEnvelope(text).revision;
-  } catch {
-    return 0;
-  }
-}
-
-function assertSize(text: string): void {
-  if (text.length > MAX_VAULT_LENGTH) {
-    throw new KeyringError(
-      'limit-exceeded',
-      'A vault may take at most 64 MiB. Check that this is a vault, or keep less in it.',
-    );
-  }
+  // The keys are whole without these two, so damage to them must not stop an unlock.
+  return {
+    revision,
+    id: isVaultId(id) ? id : undefined,
+    overwrittenAt: isCount(overwrittenAt) ? overwrittenAt : undefined,
+  };
 }
 
 function isCount(value: unknown): value is number {
@@ -89,7 +107,7 @@ function isCount(value: unknown): value is number {
 }
 
 // Keys are sorted, so a vault survives storage that reorders or re-indents JSON.
-function checksum(fields: Record<string, unknown>, revision: number): string {
+function checksum(fields: Fields, revision: number): string {
   let canonical;
   try {
     canonical = JSON.stringify([FORMAT_VERSION, revision, fields], sortKeys);

@@ -1,8 +1,11 @@
 // Shared between Keyward's own packages. Not public API.
 export { assertEncryptor } from './encryptor.js';
-export { isDamaged, revisionOf } from './envelope.js';
+export { newVaultHeader, nextHeader } from './header.js';
+export type { VaultHeader } from './header.js';
+export { headerOf } from './inspect.js';
 export { openVault } from './open.js';
-export type { Credentials, OpenedVault } from './open.js';
-export { storeFailed } from './store-checks.js';
-export { vaultConflict } from './store.js';
+export type { Credentials, DecryptedVault } from './open.js';
+export { newRecord, readRecords, withContent, writeRecord } from './records.js';
+export type { VaultRecord } from './records.js';
 export { VaultKey } from './vault-key.js';
+export { VerifiedStore } from './verified-store.js';

@@ -1,101 +1,173 @@
-import { isKeyringError } from '@keyward/keyring-api/internal';
+// Decides, without a password, which of a mirror's two copies is the vault.
+import { KeyringError } from '@keyward/keyring-api';
 
-import { parseEnvelope } from './envelope.js';
+import { readEnvelope } from './envelope.js';
+import {
+  Condition,
+  inspect,
+  isSameEncryption,
+  isSameWallet,
+  isSuccessor,
+} from './inspect.js';
+import type { Inspection, WholeVault } from './inspect.js';
+import { findVault } from './pasted.js';
+import { storeFailed } from './store-checks.js';
+import type { Stored } from './store.js';
 
 /** JSON ignores white space, so a staged copy still opens by itself. */
 const STAGED_MARK = '\n\t \t \t \t\n';
 
-enum Condition {
-  Missing = 'missing',
-  Damaged = 'damaged',
-  Intact = 'intact',
-  TooNew = 'too-new',
+const HOW_TO_CHOOSE =
+  'Both were left as they are. To open either, give a controller `memoryStore(await store.read())` of that store. Then write the one to keep over the other.';
+
+export enum Verdict {
+  /** `vault` is the mirror's vault, and the other copy may be replaced by it. */
+  Decided = 'decided',
+  /** `vault` may be opened, but the other copy must stay, so nothing may be saved. */
+  ReadOnly = 'read-only',
+  /** Either copy may be the one that the user wants. */
+  Undecided = 'undecided',
 }
 
-const WORST_FIRST = [
-  Condition.Missing,
-  Condition.Damaged,
-  Condition.Intact,
-  Condition.TooNew,
-];
+export type Comparison =
+  | { verdict: Verdict.Decided; vault: Stored }
+  | { verdict: Verdict.ReadOnly; vault: Stored; error: KeyringError }
+  | { verdict: Verdict.Undecided; error: KeyringError };
 
-type Copy = {
-  vault: string | undefined;
-  condition: Condition;
-  /** 0 unless it is intact and in format 1. */
-  revision: number;
-  /** The same for two spellings of one encryption. */
-  identity?: string;
-};
+type Copy<Found = Inspection> = Found & { text: Stored; isStaged: boolean };
 
 /** Marks a vault as one whose save has begun, and may never finish. */
 export function staged(vault: string): string {
   return vault + STAGED_MARK;
 }
 
-export function isStaged(vault: string | undefined): boolean {
+export function isStaged(vault: Stored): boolean {
   return vault?.endsWith(STAGED_MARK) ?? false;
 }
 
-export function isIntact(vault: string | undefined): vault is string {
-  return examine(vault).condition === Condition.Intact;
+/** Counts a vault that someone pasted into a store as whole, so that it is never healed away. */
+export function inspectCopy(text: Stored): Inspection {
+  const found = inspect(text);
+  return found.condition === Condition.Damaged
+    ? inspect(text, (pasted) => readEnvelope(findVault(pasted).json))
+    : found;
 }
 
-/** What a mirror with these two copies holds, or `undefined` if that cannot be known. */
-export function newest(
-  main: string | undefined,
-  spare: string | undefined,
-): { vault: string | undefined } | undefined {
-  if (main === spare) {
-    return { vault: main };
+export function compareCopies(mainText: Stored, spareText: Stored): Comparison {
+  if (mainText === spareText) {
+    return { verdict: Verdict.Decided, vault: mainText };
   }
-  const first = examine(main);
-  const second = examine(
-    isStaged(spare) ? spare?.slice(0, -STAGED_MARK.length) : spare,
+  const main = toCopy(mainText, false);
+  const spare = toCopy(spareText, isStaged(spareText));
+  if (main.condition === Condition.Whole) {
+    return spare.condition === Condition.Whole
+      ? compareWholeCopies(main, spare)
+      : compareWithWholeCopy(main, spare);
+  }
+  if (spare.condition === Condition.Whole) {
+    return compareWithWholeCopy(spare, main);
+  }
+  // Neither opens, so the mirror gives the one that makes the more telling error.
+  const prefersSpare =
+    main.condition === Condition.Missing ||
+    (main.condition === Condition.Damaged &&
+      spare.condition === Condition.TooNew);
+  return use(prefersSpare ? spare : main);
+}
+
+function compareWholeCopies(
+  main: Copy<WholeVault>,
+  spare: Copy<WholeVault>,
+): Comparison {
+  if (isSameEncryption(main, spare)) {
+    return use(hasFullerHeader(spare, main) ? spare : main);
+  }
+  if (isUnfinishedSave(spare, main) || isSuccessor(main, spare)) {
+    return use(main);
+  }
+  if (isSuccessor(spare, main)) {
+    return use(spare);
+  }
+  const problem = isSameWallet(main, spare)
+    ? 'different vaults, and nothing tells which is newer'
+    : 'vaults that seem to be of different wallets';
+  return {
+    verdict: Verdict.Undecided,
+    error: storeFailed(`The mirror's stores hold ${problem}. ${HOW_TO_CHOOSE}`),
+  };
+}
+
+/** Compares a whole copy with one that is missing, damaged or in a later format. */
+function compareWithWholeCopy(
+  whole: Copy<WholeVault>,
+  other: Copy,
+): Comparison {
+  if (other.condition === Condition.TooNew) {
+    if (other.isStaged) {
+      const error = new KeyringError(
+        'vault-too-new',
+        "A later version of Keyward began a save in the mirror's second store, which this version must not overwrite. Update the app.",
+      );
+      return { verdict: Verdict.ReadOnly, vault: whole.text, error };
+    }
+    return use(hasOnlyVersionDamaged(other, whole) ? whole : other);
+  }
+  // A staged copy exists only because the app asked to replace the other one.
+  if (!whole.isStaged && isDamagedOtherWallet(other, whole)) {
+    const error = storeFailed(
+      `One of the mirror's stores holds a damaged vault that seems to be of another wallet, so nothing was saved. ${HOW_TO_CHOOSE}`,
+    );
+    return { verdict: Verdict.ReadOnly, vault: whole.text, error };
+  }
+  return use(whole);
+}
+
+/** A staged copy does not count until the main store has it, unless the main store has gone back in time. */
+function isUnfinishedSave(
+  spare: Copy<WholeVault>,
+  main: Copy<WholeVault>,
+): boolean {
+  const lead = spare.header.revision - main.header.revision;
+  // The first release wrote no id, so only the revision links its password change to the main copy.
+  const followsMain =
+    isSameWallet(spare, main) ||
+    (lead === 1 && !spare.statesId && !main.statesId);
+  return spare.isStaged && lead <= 1 && followsMain;
+}
+
+/** Of two copies of one ciphertext, the better one has lost less of its header. */
+function hasFullerHeader(a: WholeVault, b: WholeVault): boolean {
+  const count = ({ header, statesId }: WholeVault): number =>
+    Number(header.revision > 0) +
+    Number(statesId) +
+    Number(header.overwrittenAt !== undefined);
+  return count(a) > count(b);
+}
+
+/** The checksum does not cover the version, so damage to that digit looks like a later format. */
+function hasOnlyVersionDamaged(copy: Copy, whole: Copy): boolean {
+  const withoutVersion = ({ text }: Copy): Stored =>
+    text?.replace(/"version":\d+/u, '');
+  return withoutVersion(copy) === withoutVersion(whole);
+}
+
+/** Damaged text that reaches past its salt may yet be rescued, unless it is a copy of `whole`'s wallet. */
+function isDamagedOtherWallet(
+  { text = '' }: Copy,
+  { fields, header }: WholeVault,
+): boolean {
+  const saltAt = text.search(/"salt":\s*"[^"]/u);
+  const sharesAValue = [header.id, fields.salt, fields.iv].some(
+    (value) => typeof value === 'string' && text.includes(value),
   );
-  // A staged copy that is further ahead shows that the main one has gone back.
-  if (
-    isStaged(spare) &&
-    first.condition === Condition.Intact &&
-    second.revision <= first.revision + 1
-  ) {
-    return first;
-  }
-  const lead =
-    WORST_FIRST.indexOf(first.condition) -
-    WORST_FIRST.indexOf(second.condition);
-  if (lead !== 0 || first.condition !== Condition.Intact) {
-    return lead < 0 ? second : first;
-  }
-  // MetaMask drops the revision when it saves, so its copy may be older or newer.
-  const isOrdered =
-    first.revision > 0 &&
-    second.revision > 0 &&
-    first.revision !== second.revision;
-  if (!isOrdered && first.identity !== second.identity) {
-    return undefined;
-  }
-  return second.revision > first.revision ? second : first;
+  return saltAt >= 0 && text.includes('}', saltAt) && !sharesAValue;
 }
 
-function examine(vault: string | undefined): Copy {
-  if (vault === undefined) {
-    return { vault, condition: Condition.Missing, revision: 0 };
-  }
-  try {
-    const { fields, revision } = parseEnvelope(vault);
-    // MetaMask's mobile app calls its ciphertext `cipher`.
-    const { data = fields.cipher, iv, salt, keyMetadata } = fields;
-    const isWhole = revision > 0 || (typeof data === 'string' && data !== '');
-    return {
-      vault,
-      condition: isWhole ? Condition.Intact : Condition.Damaged,
-      revision,
-      identity: JSON.stringify([data ?? fields, iv, salt, keyMetadata]),
-    };
-  } catch (error) {
-    const isTooNew = isKeyringError(error) && error.code === 'vault-too-new';
-    const condition = isTooNew ? Condition.TooNew : Condition.Damaged;
-    return { vault, condition, revision: 0 };
-  }
+function toCopy(stored: Stored, hasMark: boolean): Copy {
+  const text = hasMark ? stored?.slice(0, -STAGED_MARK.length) : stored;
+  return { ...inspectCopy(text), text, isStaged: hasMark };
+}
+
+function use({ text }: Copy): Comparison {
+  return { verdict: Verdict.Decided, vault: text };
 }

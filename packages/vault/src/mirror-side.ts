@@ -1,18 +1,16 @@
 import { KeyringError } from '@keyward/keyring-api';
-import {
-  hasMethods,
-  invalidInput,
-  isRecord,
-} from '@keyward/keyring-api/internal';
+import { hasMethods, invalidInput } from '@keyward/keyring-api/internal';
 
-import { inTime, storeFailed } from './store-checks.js';
-import type { VaultStore } from './store.js';
+import { GuardedStore } from './guarded-store.js';
+import { PATIENCE_SECONDS, storeFailed } from './store-checks.js';
+import type { Stored, VaultStore } from './store.js';
+import { writeAndVerify } from './verified-write.js';
+import type { WriteFailure } from './verified-write.js';
+import { WriteOutcome } from './write-outcome.js';
 
-/** One of a mirror's two stores, with errors that say which. */
-export class Side {
-  readonly #store: VaultStore;
-
-  readonly #subject: string;
+/** One of a mirror's two stores, with errors that say which one it is. */
+export class MirrorSide {
+  readonly #store: GuardedStore;
 
   constructor(store: VaultStore, position: 'first' | 'second') {
     if (!hasMethods(store, 'read', 'write')) {
@@ -20,51 +18,51 @@ export class Side {
         `mirroredStore's ${position} argument must be a store, with \`read\` and \`write\`.`,
       );
     }
-    this.#store = store;
-    this.#subject = `The mirror's ${position} store`;
+    const name = `The mirror's ${position} store`;
+    this.#store = new GuardedStore(store, name, PATIENCE_SECONDS);
   }
 
-  async read(): Promise<string | undefined> {
+  async read(): Promise<Stored> {
     try {
-      const found: unknown = await inTime(this.#store.read(), this.#subject);
-      if (found === undefined || typeof found === 'string') {
-        return found;
-      }
+      return await this.#store.read();
+    } catch (error) {
       throw storeFailed(
-        "A store's `read` must resolve to text, or to undefined when there is no vault.",
-      );
-    } catch (cause) {
-      throw new KeyringError(
-        'store-failed',
-        `${this.#subject} could not be read, and the other cannot stand in for it. See \`cause\` and try again. If it is lost for good, mirror the other store with an empty one.`,
-        { cause },
+        `${this.#store.name} could not be read, and the other cannot stand in for it. See \`cause\` and try again. If it is lost for good, mirror the other store with an empty one.`,
+        error,
       );
     }
   }
 
-  /** Resolves to false if the store no longer holds `expected`. */
-  async swap(vault: string, expected: string | undefined): Promise<boolean> {
-    try {
-      await this.#store.write(vault, expected);
-      return true;
-    } catch (cause) {
-      const code = isRecord(cause) ? cause.code : undefined;
-      if (code === 'vault-conflict') {
-        return false;
-      }
-      throw new KeyringError(
-        code === 'limit-exceeded' ? code : 'store-failed',
-        `${this.#subject} could not save the vault, and a change needs both. See \`cause\`, then try again.`,
-        { cause },
-      );
+  /**
+   * Replaces `expected` with `vault`, and resolves to false if another writer was
+   * quicker. It gives up on a slow store, so use it only where a late write does no harm.
+   */
+  async replace(vault: string, expected: Stored): Promise<boolean> {
+    const write = { vault, expected, previous: expected };
+    const failure = await writeAndVerify(this.#store, write);
+    if (failure && failure.outcome !== WriteOutcome.Conflict) {
+      throw this.errorFor(failure);
     }
+    return !failure;
   }
 
-  /** As `swap`, for a write that does no harm if it lands late. */
-  async swapInTime(
+  /** Makes the write that decides a save. It waits as long as the store takes. */
+  async commit(
     vault: string,
-    expected: string | undefined,
-  ): Promise<boolean> {
-    return inTime(this.swap(vault, expected), this.#subject);
+    expected: Stored,
+  ): Promise<WriteFailure | undefined> {
+    const write = { vault, expected, previous: expected, hasNoTimeout: true };
+    return writeAndVerify(this.#store, write);
+  }
+
+  errorFor({ outcome, error }: WriteFailure): KeyringError {
+    if (outcome === WriteOutcome.Conflict) {
+      return error;
+    }
+    return new KeyringError(
+      error.code === 'limit-exceeded' ? error.code : 'store-failed',
+      `${this.#store.name} could not save the vault, and a change needs both. See \`cause\`, then try again.`,
+      { cause: error.cause ?? error },
+    );
   }
 }

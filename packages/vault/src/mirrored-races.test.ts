@@ -2,9 +2,11 @@ import { jest } from '@jest/globals';
 import fc from 'fast-check';
 
 import { metamaskVault, vaultAt } from '../test/vaults.js';
-import { revisionOf } from './envelope.js';
+import { headerOf } from './inspect.js';
 import { memoryStore } from './memory.js';
 import { mirroredStore } from './mirrored.js';
+
+const revisionOf = (vault) => headerOf(vault)?.revision ?? 0;
 
 const STARTS = [
   [undefined, undefined],

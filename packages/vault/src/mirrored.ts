@@ -1,31 +1,40 @@
 import { invalidInput } from '@keyward/keyring-api/internal';
 
-import { revisionOf } from './envelope.js';
-import { isIntact, isStaged, newest, staged } from './mirror-copies.js';
-import { Side } from './mirror-side.js';
+import { Condition } from './inspect.js';
+import {
+  compareCopies,
+  inspectCopy,
+  isStaged,
+  staged,
+  Verdict,
+} from './mirror-copies.js';
+import type { Comparison } from './mirror-copies.js';
+import { MirrorSide } from './mirror-side.js';
 import { assertWrite, storeFailed } from './store-checks.js';
 import { vaultConflict } from './store.js';
-import type { VaultStore } from './store.js';
+import type { Stored, VaultStore } from './store.js';
+import { UNREADABLE, WriteOutcome } from './write-outcome.js';
 
 /** How often a step is tried while other writers keep changing a side. */
 const MAX_ROUNDS = 10;
 
-type Stored = string | undefined;
+type Copies = { main: Stored; spare: Stored };
 
-type Reading = { found: Stored } | { failure: unknown };
-
-/** What each side held, and the vault that this amounts to. */
-type View = { main: Stored; spare: Stored; vault: Stored };
+/** What each side held, and the vault that the two amount to. */
+type View = Copies & { vault: Stored };
 
 /**
- * Keeps the same vault in two stores, opens the newest intact copy and heals
+ * Keeps the same vault in two stores, opens the newest whole copy and heals
  * the other. Everything that shares the two must give them in the same order.
  *
  * @example
  * const store = mirroredStore(chromeStore(), indexedDbStore());
  */
 export function mirroredStore(a: VaultStore, b: VaultStore): VaultStore {
-  const mirror = new Mirror(new Side(a, 'first'), new Side(b, 'second'));
+  const mirror = new Mirror(
+    new MirrorSide(a, 'first'),
+    new MirrorSide(b, 'second'),
+  );
   if (a === b) {
     throw invalidInput('mirroredStore needs two different stores.');
   }
@@ -36,36 +45,40 @@ export function mirroredStore(a: VaultStore, b: VaultStore): VaultStore {
 }
 
 /**
- * A save stages the vault in the spare, swaps it into the main store, and then
- * unmarks the spare. The swap alone decides. Before it, the staged copy does not
- * count; after it, neither side holds the old vault, whatever fails next.
+ * A save takes three writes. It stages the vault in the spare store, commits it
+ * to the main store, and then removes the staged mark from the spare. The commit
+ * alone decides. Before it, the staged copy does not count. After it, neither
+ * side holds the old vault, whatever fails next.
  */
 class Mirror {
-  readonly #main: Side;
+  readonly #main: MirrorSide;
 
-  readonly #spare: Side;
+  readonly #spare: MirrorSide;
 
   #writesUnderWay = 0;
 
-  constructor(main: Side, spare: Side) {
+  constructor(main: MirrorSide, spare: MirrorSide) {
     this.#main = main;
     this.#spare = spare;
   }
 
   async read(): Promise<Stored> {
-    const spare = await attempt(this.#spare);
-    const main = await attempt(this.#main);
-    if ('failure' in main) {
-      return survivor(spare, main.failure);
+    const [spare] = await Promise.allSettled([this.#spare.read()]);
+    const [main] = await Promise.allSettled([this.#main.read()]);
+    if (main.status === 'rejected') {
+      return onlyReadableCopy(spare, main.reason);
     }
-    if ('failure' in spare) {
-      return survivor(main, spare.failure);
+    if (spare.status === 'rejected') {
+      return onlyReadableCopy(main, spare.reason);
     }
-    const view = await this.#view(main.found, spare.found, false);
-    if (this.#writesUnderWay === 0) {
-      void tryTo(async () => this.#heal(view));
+    const found = await this.#compare({ main: main.value, spare: spare.value });
+    if (found.verdict === Verdict.Undecided) {
+      throw found.error;
     }
-    return view.vault;
+    if (found.verdict === Verdict.Decided && this.#writesUnderWay === 0) {
+      void ignoreFailure(this.#heal(found));
+    }
+    return found.vault;
   }
 
   async write(vault: string, expected: Stored): Promise<void> {
@@ -73,12 +86,17 @@ class Mirror {
     this.#writesUnderWay += 1;
     try {
       for (let round = 0; round < MAX_ROUNDS; round += 1) {
-        const view = await this.#look();
+        const view = await this.#compare(await this.#readBoth());
+        if (view.verdict !== Verdict.Decided) {
+          throw view.error;
+        }
         if (view.vault !== expected) {
           break;
         }
         if (await this.#stage(vault, view)) {
-          return await this.#commit(vault, view);
+          await this.#commit(vault, view);
+          await ignoreFailure(this.#unmark(vault, view));
+          return;
         }
       }
       throw vaultConflict();
@@ -87,26 +105,23 @@ class Mirror {
     }
   }
 
-  async #look(isRecheck = false): Promise<View> {
-    // In this order, a save between the reads cannot make `main` look behind.
+  async #readBoth(): Promise<Copies> {
+    // In this order, a save between the two reads cannot make `main` look behind.
     const spare = await this.#spare.read();
-    return this.#view(await this.#main.read(), spare, isRecheck);
+    return { main: await this.#main.read(), spare };
   }
 
-  async #view(main: Stored, spare: Stored, isRecheck: boolean): Promise<View> {
-    const found = newest(main, spare);
-    if (found) {
-      return { main, spare, vault: found.vault };
+  /** Reads once more before it reports trouble, in case another writer was in the middle of a save. */
+  async #compare(copies: Copies): Promise<Copies & Comparison> {
+    const comparison = compareCopies(copies.main, copies.spare);
+    if (comparison.verdict === Verdict.Decided) {
+      return { ...copies, ...comparison };
     }
-    if (!isRecheck) {
-      return this.#look(true);
-    }
-    throw storeFailed(
-      "The mirror's stores hold different vaults, and nothing tells which is newer. Both were left as they are. Open each by itself, then copy the one to keep over the other.",
-    );
+    const { main, spare } = await this.#readBoth();
+    return { main, spare, ...compareCopies(main, spare) };
   }
 
-  /** Resolves to false if someone else changed a side meanwhile. */
+  /** Resolves to false if another writer changed a side meanwhile. */
   async #stage(vault: string, view: View): Promise<boolean> {
     if (view.vault === undefined) {
       // There is no old vault to get rid of, and a store cannot be emptied again.
@@ -115,119 +130,114 @@ class Mirror {
     // The spare must not be overwritten while it has the only good copy.
     if (
       view.main !== view.vault &&
-      !(await this.#main.swapInTime(view.vault, view.main))
+      !(await this.#main.replace(view.vault, view.main))
     ) {
       return false;
     }
     try {
-      return await this.#spare.swapInTime(staged(vault), view.spare);
+      return await this.#spare.replace(staged(vault), view.spare);
     } catch (error) {
-      await this.#unstage(vault, view);
+      await ignoreFailure(this.#unstage(vault, view));
       throw error;
     }
   }
 
   async #commit(vault: string, view: View): Promise<void> {
-    try {
-      // No deadline: if this landed after one, a rejected change would surface.
-      if (!(await this.#main.swap(vault, view.vault))) {
-        throw vaultConflict();
-      }
-    } catch (error) {
-      // If this read fails the spare stays staged, which suits either outcome.
-      const found = await this.#main.read();
-      if (found !== vault) {
-        await this.#unstage(vault, view);
-        throw found === staged(vault)
-          ? storeFailed(
-              "The mirror's two stores are the same place, so nothing was saved. Give each its own file, key or database.",
-            )
-          : error;
-      }
+    const failure = await this.#main.commit(vault, view.vault);
+    if (!failure) {
+      return;
     }
-    const held = view.vault === undefined ? undefined : staged(vault);
-    await tryTo(async () => {
-      if (!(await this.#spare.swapInTime(vault, held))) {
-        await this.#converge(vault);
-      }
-    });
+    // If nobody can tell whether the commit landed, a staged spare suits either case.
+    const isUnknown =
+      failure.outcome === WriteOutcome.Unknown && failure.found === UNREADABLE;
+    if (!isUnknown) {
+      await ignoreFailure(this.#unstage(vault, view));
+    }
+    throw failure.found === staged(vault)
+      ? storeFailed(
+          "The mirror's two stores are the same place, so nothing was saved. Give each its own file, key or database.",
+        )
+      : this.#main.errorFor(failure);
+  }
+
+  async #unmark(vault: string, view: View): Promise<void> {
+    const expected = view.vault === undefined ? undefined : staged(vault);
+    // Another context that read during the save may have put the old vault back.
+    const isDone =
+      (await this.#spare.replace(vault, expected)) ||
+      (await this.#spare.replace(vault, view.vault));
+    if (!isDone) {
+      await this.#healAfterRace();
+    }
   }
 
   async #unstage(vault: string, view: View): Promise<void> {
-    const before = needsOwnSpare(view) ? view.spare : view.vault;
-    await tryTo(async () => {
-      if (before !== undefined) {
-        await this.#spare.swapInTime(before, staged(vault));
-      }
-      await this.#converge();
-    });
+    const before = keepsOwnSpare(view) ? view.spare : view.vault;
+    if (before !== undefined) {
+      await this.#spare.replace(before, staged(vault));
+    }
+    await this.#healAfterRace();
   }
 
-  /** For when another context may have written to the spare during a save. */
-  async #converge(saved?: string): Promise<void> {
+  /** Brings the sides together after another context may have written to one during a save. */
+  async #healAfterRace(): Promise<void> {
     for (let round = 0; round < MAX_ROUNDS; round += 1) {
-      const spare = await this.#spare.read();
-      const main = await this.#main.read();
-      const isDone = await (saved !== undefined && main === saved
-        ? this.#spare.swapInTime(saved, spare)
-        : this.#heal({ main, spare, vault: newest(main, spare)?.vault }));
-      if (isDone) {
+      const view = await this.#compare(await this.#readBoth());
+      if (view.verdict !== Verdict.Decided || (await this.#heal(view))) {
         return;
       }
     }
   }
 
-  /** Resolves to false if someone else changed a side meanwhile. */
+  /** Resolves to false if another writer changed a side meanwhile. */
   async #heal(view: View): Promise<boolean> {
     const { main, spare, vault } = view;
-    if (main === spare || !isIntact(vault)) {
+    if (main === spare || !isWhole(vault)) {
       return true;
     }
-    if (main !== vault && !(await this.#main.swapInTime(vault, main))) {
+    if (main !== vault && !(await this.#main.replace(vault, main))) {
       return false;
     }
     return (
       spare === vault ||
-      needsOwnSpare(view) ||
-      this.#spare.swapInTime(vault, spare)
+      keepsOwnSpare(view) ||
+      this.#spare.replace(vault, spare)
     );
   }
 }
 
-async function attempt(side: Side): Promise<Reading> {
-  return side.read().then(
-    (found) => ({ found }),
-    (failure: unknown) => ({ failure }),
-  );
-}
-
 /**
- * A save needs both sides, so either has every acknowledged change. A staged
- * copy does not do: only the side that failed knows if its save went through.
+ * A save needs both sides, so either one has every change that resolved. A staged
+ * copy will not do, as only the unreadable side knows whether its save went through.
  */
-function survivor(reading: Reading, failure: unknown): string {
-  if (
-    'found' in reading &&
-    isIntact(reading.found) &&
-    !isStaged(reading.found)
-  ) {
-    return reading.found;
+function onlyReadableCopy(
+  read: PromiseSettledResult<Stored>,
+  otherSidesError: unknown,
+): string {
+  const copy = read.status === 'fulfilled' ? read.value : undefined;
+  if (isWhole(copy) && !isStaged(copy)) {
+    return copy;
   }
-  throw failure;
+  throw otherSidesError;
 }
 
 /**
  * Whether the spare's text should stay, rather than become a copy of the vault.
- * It may be staged for an upgrade of MetaMask's vault: were that put back and
- * the upgrade then cut short, no revision would tell which side is newer.
+ * It may be staged for an upgrade of MetaMask's vault. If MetaMask's were put back
+ * and the upgrade were then cut short, no revision would tell which side is newer.
  */
-function needsOwnSpare({ spare, vault }: View): boolean {
-  return isIntact(vault)
-    ? revisionOf(vault) === 0 && isIntact(spare)
+function keepsOwnSpare({ spare, vault }: View): boolean {
+  const found = inspectCopy(vault);
+  return found.condition === Condition.Whole
+    ? found.header.revision === 0 && isWhole(spare)
     : spare !== undefined;
 }
 
-/** For tidying that does not change an outcome. What fails, a later read heals. */
-async function tryTo(tidy: () => Promise<unknown>): Promise<void> {
-  await tidy().catch(() => undefined);
+function isWhole(copy: Stored): copy is string {
+  return inspectCopy(copy).condition === Condition.Whole;
+}
+
+/** For tidying that does not change the outcome of a call. A later read heals whatever it leaves undone. */
+async function ignoreFailure(tidying: Promise<unknown>): Promise<void> {
+  await tidying.catch(() => undefined);
 }

@@ -26,7 +26,10 @@ const failure = (code, message = /./u) =>
 
 async function seal(encryptor, records = RECORDS, password = PASSWORD) {
   const key = await VaultKey.derive(encryptor, password);
-  return { vault: await key.seal(records, 1), encryptionKey: key.export() };
+  return {
+    vault: await key.seal(records, { revision: 1 }),
+    encryptionKey: key.export(),
+  };
 }
 
 afterEach(() => jest.restoreAllMocks());
@@ -51,7 +54,7 @@ describe('nativeEncryptor', () => {
           COST,
         );
         expect(
-          (await openVault(theirs, { password }, native())).records,
+          (await openVault(theirs, { password }, native())).plaintext,
         ).toEqual([name]);
       }),
       { seed: 1, numRuns: 40 },
@@ -67,16 +70,16 @@ describe('nativeEncryptor', () => {
       passworder: passworderEncryptor({ iterations: 20 }),
     };
     const { vault, encryptionKey } = await seal(encryptors[from]);
-    const { key, records } = await openVault(
+    const { key, plaintext: records } = await openVault(
       vault,
       { encryptionKey },
       encryptors[to],
     );
     expect(records).toEqual(RECORDS);
     const large = [randomBytes(50_000).toString('hex')];
-    expect(await metamask.decrypt(PASSWORD, await key.seal(large, 2))).toEqual(
-      large,
-    );
+    expect(
+      await metamask.decrypt(PASSWORD, await key.seal(large, { revision: 2 })),
+    ).toEqual(large);
   });
 
   it('exports the key that MetaMask exports', async () => {
@@ -92,9 +95,9 @@ describe('nativeEncryptor', () => {
     const { vault, encryptionKey } = await seal(native());
     const bare = JSON.stringify(JSON.parse(encryptionKey).key);
     const { key } = await openVault(vault, { encryptionKey: bare }, native());
-    expect(await metamask.decrypt(PASSWORD, await key.seal([1], 2))).toEqual([
-      1,
-    ]);
+    expect(
+      await metamask.decrypt(PASSWORD, await key.seal([1], { revision: 2 })),
+    ).toEqual([1]);
   });
 
   it('writes format 1 at 900,000 iterations by default', async () => {
@@ -117,7 +120,7 @@ describe('nativeEncryptor', () => {
       { password: PASSWORD },
       native(),
     );
-    const saved = await key.seal(RECORDS, 1);
+    const saved = await key.seal(RECORDS, { revision: 1 });
     expect(await metamask.decrypt(PASSWORD, saved)).toEqual(RECORDS);
     expect(
       native({ iterations: keyMetadata.params.iterations }).isVaultUpdated(
@@ -129,7 +132,8 @@ describe('nativeEncryptor', () => {
   it('upgrades a weaker vault, and keeps a stronger cost for a new password', async () => {
     const { vault } = await seal(native());
     const costOf = async (key) =>
-      JSON.parse(await key.seal([], 2)).keyMetadata.params.iterations;
+      JSON.parse(await key.seal([], { revision: 2 })).keyMetadata.params
+        .iterations;
     const open = async (iterations) =>
       openVault(vault, { password: PASSWORD }, native({ iterations }));
     expect(await costOf(await (await open(30)).upgradeKey())).toBe(30);
@@ -229,7 +233,7 @@ describe('the injected PBKDF2', () => {
     const error = await open().catch((thrown) => thrown);
     expect(error).toEqual(failure('store-failed'));
     expect(inspect(error)).not.toContain(PASSWORD);
-    expect((await open()).records).toEqual(RECORDS);
+    expect((await open()).plaintext).toEqual(RECORDS);
   });
 
   it('may answer in an ArrayBuffer that it uses again', async () => {
@@ -242,8 +246,8 @@ describe('the injected PBKDF2', () => {
     });
     const key = await VaultKey.derive(encryptor, PASSWORD);
     shared.fill(0);
-    expect(await metamask.decrypt(PASSWORD, await key.seal([1], 1))).toEqual([
-      1,
-    ]);
+    expect(
+      await metamask.decrypt(PASSWORD, await key.seal([1], { revision: 1 })),
+    ).toEqual([1]);
   });
 });

@@ -1,31 +1,34 @@
-import { isRecord } from '@keyward/keyring-api/internal';
-import type { Json } from '@metamask/utils';
+import { isList, isRecord } from '@keyward/keyring-api/internal';
 
 import { openWithKey, openWithPassword } from './decrypt.js';
 import { assertIterationLimit, iterationsOf } from './encryptor.js';
 import type { Encryptor } from './encryptor.js';
-import { parseEnvelope } from './envelope.js';
-import { vaultDamaged } from './errors.js';
+import { readEnvelope } from './envelope.js';
+import type { VaultHeader } from './header.js';
+import { findVault } from './pasted.js';
 import type { VaultKey } from './vault-key.js';
 
 export type Credentials = { password: string } | { encryptionKey: string };
 
-export type OpenedVault = {
-  /** As stored: each may be anything. */
-  records: Json[];
-  revision: number;
-  /** The key to save under. */
+export type DecryptedVault = {
+  /** This should be a list of keyring records, but may be anything. */
+  plaintext: unknown;
+  header: VaultHeader;
+  /** The key that later saves use. */
   key: VaultKey;
-  /** Present when the vault may need saving at once; gives the key for that. */
+  /** Present if the vault is weak or not in format 1. It gives the key to save it under. */
   upgradeKey?: () => Promise<VaultKey>;
 };
 
+/** Decrypts a vault as it was stored, or as someone copied and pasted it. */
 export async function openVault(
   text: string,
   credentials: Credentials,
   encryptor: Encryptor,
-): Promise<OpenedVault> {
-  const { fields, revision, isEmbedded, outerMetadata } = parseEnvelope(text);
+): Promise<DecryptedVault> {
+  const { json, isEmbedded, outerMetadata } = findVault(text);
+  const { fields, header } = readEnvelope(json);
+  const { revision } = header;
   assertIterationLimit(iterationsOf(fields.keyMetadata));
   const { plaintext, key, upgradeKey } =
     'password' in credentials
@@ -36,34 +39,28 @@ export async function openVault(
           encryptor,
         )
       : await openWithKey(fields, credentials.encryptionKey, encryptor);
-  const records = withOuterMetadata(plaintext, outerMetadata);
-  if (!isJsonList(records)) {
-    throw vaultDamaged('it decrypts, but not to a list of keyrings');
-  }
+  const decrypted = {
+    plaintext: withOuterMetadata(plaintext, outerMetadata),
+    header,
+    key,
+  };
   if (isEmbedded) {
     // Merely opening an app's exported state must not write over the rest of it.
-    return { records, revision, key };
+    return decrypted;
   }
   const sameKey = async (): Promise<VaultKey> => key;
   return {
-    records,
-    revision,
-    key,
+    ...decrypted,
     upgradeKey: upgradeKey ?? (revision === 0 ? sameKey : undefined),
   };
 }
 
 function withOuterMetadata(plaintext: unknown, outer: unknown[] = []): unknown {
-  return isJsonList(plaintext)
+  return isList(plaintext)
     ? plaintext.map((record, index) =>
         isRecord(record) && outer[index] !== undefined
           ? { metadata: outer[index], ...record }
           : record,
       )
     : plaintext;
-}
-
-// What an encryptor decrypts has been through JSON.parse.
-function isJsonList(value: unknown): value is Json[] {
-  return Array.isArray(value);
 }

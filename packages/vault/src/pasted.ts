@@ -1,14 +1,16 @@
 import { isList, isRecord, tryParseJson } from '@keyward/keyring-api/internal';
 
+import { assertVaultSize, isEnvelope } from './envelope.js';
 import { vaultDamaged, vaultTooOld } from './errors.js';
 
-/** Past the deepest place where an app keeps its vault, JSON strings included. */
+/** No app nests its vault deeper than this, even counting JSON inside strings. */
 const MAX_DEPTH = 8;
 
 type Fields = Record<string, unknown>;
 
 export type FoundVault = {
-  fields: Fields;
+  /** The envelope, parsed but not yet checked. */
+  json: Fields;
   /** Whether the text holds an app's other state too, which a save would replace. */
   isEmbedded: boolean;
   /** Keyring ids and names, which MetaMask kept beside the vault for part of 2025. */
@@ -17,6 +19,7 @@ export type FoundVault = {
 
 /** Finds the envelope in a vault as it was stored, or as someone copied it out. */
 export function findVault(text: string): FoundVault {
+  assertVaultSize(text);
   const value = parseCopied(text);
   if (!isRecord(value)) {
     throw vaultDamaged(
@@ -24,7 +27,7 @@ export function findVault(text: string): FoundVault {
     );
   }
   if (isEnvelope(value)) {
-    return { fields: value, isEmbedded: false };
+    return { json: value, isEmbedded: false };
   }
   if ('crypto' in value || 'Crypto' in value || 'encseed' in value) {
     throw vaultDamaged(
@@ -45,7 +48,7 @@ export function findVault(text: string): FoundVault {
       "Copy the value of the keyring controller's `vault`. State logs leave it out.",
     );
   }
-  if (others.some(({ fields }) => !isSameEnvelope(fields, found.fields))) {
+  if (others.some(({ json }) => !isSameEnvelope(json, found.json))) {
     throw vaultDamaged(
       'it holds several different vaults',
       'Copy out the one to open.',
@@ -68,22 +71,15 @@ function search(node: unknown, owner: string, depth: number): Candidate[] {
     throw vaultTooOld('the lightwallet format of MetaMask before version 3');
   }
   const { vault, keyringsMetadata } = value;
-  const fields = typeof vault === 'string' ? parseCopied(vault) : vault;
-  if (isRecord(fields) && isEnvelope(fields)) {
+  const json = typeof vault === 'string' ? parseCopied(vault) : vault;
+  if (isRecord(json) && isEnvelope(json)) {
     const outerMetadata = isList(keyringsMetadata)
       ? keyringsMetadata
       : undefined;
-    return [{ fields, outerMetadata, owner }];
+    return [{ json, outerMetadata, owner }];
   }
   return Object.entries(value).flatMap(([key, child]) =>
     search(child, key, depth + 1),
-  );
-}
-
-function isEnvelope(value: Fields): boolean {
-  return (
-    !('encSeed' in value) &&
-    ['keyward', 'salt', 'iv', 'cipher'].some((key) => key in value)
   );
 }
 
@@ -104,7 +100,7 @@ function parseCopied(text: string): unknown {
   return value;
 }
 
-/** One step towards JSON, or undefined if none is known. */
+/** Undoes one thing that copying does to JSON. Returns undefined if it finds none. */
 function repair(text: string): unknown {
   // No field holds a line break, so one that is here came from a mail or a terminal.
   const tidy = text

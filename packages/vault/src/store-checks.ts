@@ -5,10 +5,10 @@ import {
   withTimeout,
 } from '@keyward/keyring-api/internal';
 
-/** Well inside the 30 seconds that the controller gives a store. */
-const PATIENCE_SECONDS = 10;
+/** This is well inside the 30 seconds that the controller gives a store. */
+export const PATIENCE_SECONDS = 10;
 
-/** For `write`: a store that took anything else would lose its vault. */
+/** Checks the arguments of `write`. A store that took anything but text would lose its vault. */
 export function assertWrite(vault: unknown, expected: unknown): void {
   if (typeof vault !== 'string') {
     throw invalidInput('`vault` must be the text of a vault.');
@@ -55,7 +55,7 @@ export async function inTime<Result>(
   );
 }
 
-/** What a platform found under a key. Other data there is not "no vault". */
+/** Checks what a platform found under a key. Data that is not text must not pass for "no vault". */
 export function readStored(
   value: unknown,
   subject: string,

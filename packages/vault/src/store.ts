@@ -1,10 +1,13 @@
 import { KeyringError } from '@keyward/keyring-api';
 
+/** What a store holds: the text of a vault, or undefined if it is empty. */
+export type Stored = string | undefined;
+
 /** Where the encrypted vault lives. */
 export type VaultStore = {
   /** Resolves to `undefined` only when there is no vault. A failed read rejects. */
   read(): Promise<string | undefined>;
-  /** Atomic and durable. Rejects with `vault-conflict` unless the store still holds `expected`. */
+  /** Replaces the vault atomically and durably. Rejects with `vault-conflict` unless the store still holds `expected`. */
   write(vault: string, expected: string | undefined): Promise<void>;
 };
 

@@ -5,6 +5,7 @@ import type { Json } from '@metamask/utils';
 import { iterationsOf } from './encryptor.js';
 import type { Encryptor } from './encryptor.js';
 import { formatEnvelope, parseEnvelope } from './envelope.js';
+import type { VaultHeader } from './header.js';
 
 /** How a key comes from its password, as the envelope states it. */
 type Derivation = { salt: unknown; keyMetadata: unknown };
@@ -31,7 +32,7 @@ export class VaultKey {
     this.#derivation = { salt, keyMetadata };
   }
 
-  /** The key behind `exported`, for the envelope whose fields are given. */
+  /** Imports an exported key, for the envelope whose fields are given. */
   static async import(
     encryptor: Encryptor,
     exported: string,
@@ -41,29 +42,29 @@ export class VaultKey {
     return new VaultKey(encryptor, key, exported, fields);
   }
 
-  /** A key under a fresh salt, at the encryptor's cost or at `floor`'s if that is higher. */
+  /** Derives a key with a fresh salt. Its cost is the encryptor's, or that of the key metadata `floor` if that is higher. */
   static async derive(
     encryptor: Encryptor,
     password: string,
     floor?: unknown,
   ): Promise<VaultKey> {
     return encrypting(async () => {
-      const key = await VaultKey.#atPreferredCost(encryptor, password);
+      const key = await VaultKey.#deriveAtPreferredCost(encryptor, password);
       return (iterationsOf(floor) ?? 0) > key.#cost
-        ? VaultKey.#at(encryptor, password, floor)
+        ? VaultKey.#deriveAt(encryptor, password, floor)
         : key;
     });
   }
 
-  static async #atPreferredCost(
+  static async #deriveAtPreferredCost(
     encryptor: Encryptor,
     password: string,
   ): Promise<VaultKey> {
-    const key = await VaultKey.#at(encryptor, password);
+    const key = await VaultKey.#deriveAt(encryptor, password);
     const encryptWithDetail = encryptor.encryptWithDetail?.bind(encryptor);
     if (
       !encryptWithDetail ||
-      encryptor.isVaultUpdated?.(await key.seal([], 1)) !== false
+      encryptor.isVaultUpdated?.(await key.seal([], { revision: 1 })) !== false
     ) {
       return key;
     }
@@ -80,7 +81,7 @@ export class VaultKey {
     return other.#cost > key.#cost ? other : key;
   }
 
-  static async #at(
+  static async #deriveAt(
     encryptor: Encryptor,
     password: string,
     keyMetadata?: unknown,
@@ -99,19 +100,22 @@ export class VaultKey {
     return iterationsOf(this.#derivation.keyMetadata) ?? 0;
   }
 
-  /** A key for `password` that is no weaker than this one. */
+  /** Derives a key for `password` that is no weaker than this one. */
   async renew(password: string): Promise<VaultKey> {
     const { keyMetadata } = this.#derivation;
     return VaultKey.derive(this.#encryptor, password, keyMetadata);
   }
 
-  /** As `renew`, unless this key is stronger than the encryptor's: MetaMask's calls that outdated too. */
+  /**
+   * Derives a key at the encryptor's cost, or keeps this one if it is stronger.
+   * MetaMask's encryptor calls a vault outdated whether it is weaker or stronger.
+   */
   async strengthen(password: string): Promise<VaultKey> {
     const key = await VaultKey.derive(this.#encryptor, password);
     if (key.#cost >= this.#cost) {
       return key;
     }
-    // No count means another algorithm, which the encryptor may be moving to.
+    // A key with no iteration count uses another algorithm, which the encryptor may be moving to.
     return key.#cost > 0 ? this : this.renew(password);
   }
 
@@ -126,7 +130,7 @@ export class VaultKey {
   }
 
   /** Encrypts records into a format 1 vault. */
-  async seal(records: Json[], revision: number): Promise<string> {
+  async seal(records: Json[], header: VaultHeader): Promise<string> {
     const fields = await encrypting(async () => {
       try {
         return await withoutTraces(async () =>
@@ -137,11 +141,11 @@ export class VaultKey {
         throw error;
       }
     });
-    // The derivation is ours to state. An exported key may not carry its cost,
-    // and a vault that misstates the cost can never be opened by password again.
+    // The salt and cost come from this key, not from the encryptor. An exported key
+    // may not carry its cost, and a vault that misstates it never opens by password.
     return formatEnvelope({
       fields: { ...fields, ...this.#derivation },
-      revision,
+      header,
     });
   }
 }

@@ -2,7 +2,10 @@ import { formatEnvelope } from '../src/envelope.js';
 
 /** A format 1 envelope. Stores never decrypt, so `data` can be anything. */
 export const vaultAt = (revision, data = `data${revision}`) =>
-  formatEnvelope({ fields: { data, iv: 'aXY=', salt: 'c2FsdA==' }, revision });
+  formatEnvelope({
+    fields: { data, iv: 'aXY=', salt: 'c2FsdA==' },
+    header: { revision },
+  });
 
 /** An envelope as MetaMask writes it, with no revision or checksum. */
 export const metamaskVault = (data = 'bWV0YW1hc2s=') =>

@@ -93,7 +93,7 @@ export function seal(plaintext) {
 }
 
 const inFormat1 = (plaintext) =>
-  formatEnvelope({ fields: seal(plaintext), revision: 1 });
+  formatEnvelope({ fields: seal(plaintext), header: { revision: 1 } });
 
 const PLAINTEXT = JSON.stringify(RECORDS.slice(3, 4));
 const VAULT = inFormat1(PLAINTEXT);

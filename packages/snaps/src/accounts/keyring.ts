@@ -42,6 +42,9 @@ export type Link = (
 export class SnapKeyring extends BaseKeyring<SnapRecord, SnapRecord> {
   readonly type = KeyringType.Snap;
 
+  /** A snap can claim any address, even before its real holder is added. */
+  readonly hasUnprovenAccounts = true;
+
   readonly #link: Link;
 
   /** The requests that wait for the snap, each with its address. */

@@ -1,8 +1,9 @@
-import { isList, isRecord } from '@keyward/keyring-api/internal';
 import type { Json } from '@metamask/utils';
 
+import { isList, isRecord } from './input.js';
+
 /**
- * A deep copy, as JSON would carry it. It throws on a promise, a Map or the
+ * Makes a deep copy, as JSON would carry it. It throws on a promise, a Map or the
  * like, which JSON would turn into `{}` and so lose the keys inside.
  */
 export function copyJson(value: unknown): Json {

@@ -1,7 +1,10 @@
+// The plaintext of a vault: a list with one record for each keyring.
 import { isJsonObject } from '@keyward/keyring-api/internal';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, randomBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import type { Json } from '@metamask/utils';
+
+import { vaultDamaged } from './errors.js';
 
 const ID_BYTES = 16;
 
@@ -9,13 +12,13 @@ type JsonObject = Record<string, Json>;
 
 /** One element of the vault's plaintext, with its metadata read. */
 export type VaultRecord = Readonly<{
-  /** Empty when the element is not a record at all. */
+  /** This is empty if the element is not a record at all. */
   type: string;
   id: string;
   name: string;
   accountNames: ReadonlyMap<string, string>;
-  /** Where Keyward last saved it; undefined if it never has. */
-  position: number | undefined;
+  /** Whether another wallet wrote it last, so that its keyring should write it anew. */
+  wasSavedElsewhere: boolean;
   data: Json;
   cache: Json | undefined;
   /** The element as it was read. Keys that Keyward does not know are saved from here. */
@@ -29,14 +32,14 @@ export function newRecord(type: string, name: string): VaultRecord {
   );
 }
 
-/**
- * @param wasSavedElsewhere - MetaMask moves the records that it sets aside to
- * the end, which would change the primary keyring, so their order is restored.
- */
+/** Reads the records of a decrypted vault, and gives each an id of its own. */
 export function readRecords(
-  elements: Json[],
-  wasSavedElsewhere: boolean,
+  elements: unknown,
+  isFromMetaMask: boolean,
 ): VaultRecord[] {
+  if (!isJsonList(elements)) {
+    throw vaultDamaged('it decrypts, but not to a list of keyrings');
+  }
   const ids = new Set<string>();
   const records = elements.map((element) => {
     const stored = metadataOf(element).id;
@@ -48,12 +51,14 @@ export function readRecords(
       id = `${id}-${ids.size}`;
     }
     ids.add(id);
-    return readRecord(element, id);
+    const wasSavedElsewhere =
+      isFromMetaMask || positionOf(element) === undefined;
+    return { ...readRecord(element, id), wasSavedElsewhere };
   });
-  return wasSavedElsewhere ? inSavedOrder(records) : records;
+  return isFromMetaMask ? inSavedOrder(records) : records;
 }
 
-/** Names go in `metadata`, which MetaMask keeps; `cache` goes where MetaMask drops it. */
+/** Names go in `metadata`, which MetaMask keeps. `cache` goes where MetaMask drops it, so it never goes stale. */
 export function writeRecord(record: VaultRecord, position: number): Json {
   const { type, id, name, accountNames, data, cache, original } = record;
   const written: JsonObject = {
@@ -91,7 +96,7 @@ export function withContent(
 
 function readRecord(original: Json, id: string): VaultRecord {
   const { type, data = null, cache } = objectOf(original);
-  const { name, position, accountNames } = metadataOf(original);
+  const { name, accountNames } = metadataOf(original);
   return {
     type: typeof type === 'string' ? type : '',
     id,
@@ -101,7 +106,7 @@ function readRecord(original: Json, id: string): VaultRecord {
         (entry): entry is [string, string] => typeof entry[1] === 'string',
       ),
     ),
-    position: typeof position === 'number' ? position : undefined,
+    wasSavedElsewhere: false,
     data,
     cache,
     original,
@@ -115,16 +120,28 @@ function idFromContent(element: Json): string {
   try {
     content = JSON.stringify(element);
   } catch {
-    // JSON reads deeper than it writes, and one such record must not stop an unlock.
+    // JSON.parse takes deeper nesting than JSON.stringify does, and such a record must not stop an unlock.
   }
   const digest = sha256(utf8ToBytes(`keyward id ${content}`));
   return bytesToHex(digest.subarray(0, ID_BYTES));
 }
 
+// MetaMask moves the records that it cannot load to the end, which would change the primary keyring.
 function inSavedOrder(records: VaultRecord[]): VaultRecord[] {
-  const rank = ({ position }: VaultRecord): number =>
-    position ?? Number.MAX_SAFE_INTEGER;
+  const rank = ({ original }: VaultRecord): number =>
+    positionOf(original) ?? Number.MAX_SAFE_INTEGER;
   return records.sort((a, b) => rank(a) - rank(b));
+}
+
+/** Where in the list Keyward last saved this element, if it ever has. */
+function positionOf(element: Json): number | undefined {
+  const { position } = metadataOf(element);
+  return typeof position === 'number' ? position : undefined;
+}
+
+// What an encryptor decrypts has been through JSON.parse.
+function isJsonList(value: unknown): value is Json[] {
+  return Array.isArray(value);
 }
 
 function metadataOf(element: Json): JsonObject {

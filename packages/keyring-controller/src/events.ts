@@ -1,0 +1,83 @@
+import type {
+  ControllerStateChangedEvent,
+  ControllerStateChangeEvent,
+} from '@metamask/base-controller';
+import type { Messenger } from '@metamask/messenger';
+
+import { accountsOnlyIn } from './account-index.js';
+import type { VaultEntry } from './entries.js';
+import type { Account, KeyringControllerState } from './types.js';
+
+export const NAME = 'KeyringController';
+
+export type Name = typeof NAME;
+
+export type KeyringControllerEvents =
+  | ControllerStateChangeEvent<Name, KeyringControllerState>
+  | ControllerStateChangedEvent<Name, KeyringControllerState>
+  | { type: `${Name}:lock`; payload: [] }
+  | { type: `${Name}:unlock`; payload: [] }
+  | {
+      type: `${Name}:accountAdded`;
+      payload: [address: string, account: Account];
+    }
+  | {
+      type: `${Name}:accountRemoved`;
+      payload: [address: string, account: Account];
+    };
+
+type Publisher = Pick<
+  Messenger<Name, never, KeyringControllerEvents>,
+  'publish'
+>;
+
+/** The entries of the open vault, or undefined while it is locked. */
+type Entries = readonly VaultEntry[] | undefined;
+
+/** Turns each change of the open vault into events, in the order of the changes. */
+export class EventPublisher {
+  readonly #messenger: Publisher;
+
+  /** A subscriber that locks makes a new change while an earlier one is still being published. */
+  readonly #backlog: { before: Entries; after: Entries }[] = [];
+
+  #entries: Entries;
+
+  constructor(messenger: Publisher) {
+    this.#messenger = messenger;
+  }
+
+  /** Runs `updateState` at once, and then publishes the events that lead to `entries`. */
+  publish(entries: Entries, updateState: () => void): void {
+    this.#backlog.push({ before: this.#entries, after: entries });
+    this.#entries = entries;
+    if (this.#backlog.length > 1) {
+      updateState();
+      return;
+    }
+    try {
+      updateState();
+      for (const { before, after } of this.#backlog) {
+        this.#publishChange(before, after);
+      }
+    } finally {
+      this.#backlog.length = 0;
+    }
+  }
+
+  #publishChange(before: Entries, after: Entries): void {
+    const messenger = this.#messenger;
+    if (before && after) {
+      for (const account of accountsOnlyIn(before, after)) {
+        messenger.publish(`${NAME}:accountRemoved`, account.address, account);
+      }
+      for (const account of accountsOnlyIn(after, before)) {
+        messenger.publish(`${NAME}:accountAdded`, account.address, account);
+      }
+    } else if (after) {
+      messenger.publish(`${NAME}:unlock`);
+    } else if (before) {
+      messenger.publish(`${NAME}:lock`);
+    }
+  }
+}

@@ -1,0 +1,36 @@
+import { withTimeout } from '@keyward/keyring-api/internal';
+import type { VaultKey, VerifiedStore } from '@keyward/vault/internal';
+
+import { noEdit } from './edits.js';
+import type { Session } from './session.js';
+
+/** How long unlocking waits for the store to take the vault. */
+const WRITE_WAIT_MS = 1_000;
+
+/**
+ * Saves a vault that has just been opened, if it is weak, is not in format 1, or
+ * is missing from the store. Unlocking must not depend on a write, so this never
+ * rejects and waits only briefly. If the save fails, the next unlock tries again.
+ */
+export async function saveIfOutdated(
+  session: Session,
+  store: VerifiedStore,
+  newKey?: Promise<VaultKey>,
+): Promise<void> {
+  if (!newKey && !store.isBehind) {
+    return;
+  }
+  const { lifetime } = session.owner;
+  const saving = session.inTurn(async () => {
+    const { key, header } = session.saved;
+    const hasNewKey = (await lifetime.race(newKey ?? key)) !== key;
+    if (hasNewKey || header.revision === 0 || store.isBehind) {
+      await session.write(noEdit, newKey);
+    }
+  });
+  const waiting = lifetime
+    .race(newKey)
+    .then(async () => withTimeout(lifetime.race(saving), WRITE_WAIT_MS));
+  saving.catch(() => undefined);
+  await waiting.catch(() => undefined);
+}

@@ -1,0 +1,52 @@
+// The header says which wallet a vault belongs to and which save wrote it, so
+// that two copies can be compared without a password.
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex, randomBytes, utf8ToBytes } from '@noble/hashes/utils.js';
+
+const RANDOM_DIGITS = 32;
+const CHECK_DIGITS = 8;
+
+export type VaultHeader = Readonly<{
+  /** Counts saves from 1. It is 0 for a vault that MetaMask wrote. */
+  revision: number;
+  /** Chosen when the vault is created, and kept across password changes and overwrites. */
+  id?: string;
+  /** The revision at which `overwrite` last replaced the vault's contents, if it ever did. */
+  overwrittenAt?: number;
+}>;
+
+/** The header of a new vault before its first save, which may overwrite another vault. */
+export function newVaultHeader(replaced: VaultHeader | undefined): VaultHeader {
+  return replaced
+    ? { ...replaced, overwrittenAt: replaced.revision + 1 }
+    : { revision: 0, id: toId(randomBytes(RANDOM_DIGITS / 2)) };
+}
+
+export function nextHeader(header: VaultHeader): VaultHeader {
+  return { ...header, revision: header.revision + 1 };
+}
+
+/**
+ * The id of a vault that states none, made from its random salt. Its next save
+ * writes this id, so the copies from before and after that save still match.
+ */
+export function idFromSalt(salt: string): string {
+  return toId(sha256(utf8ToBytes(`keyward vault ${salt}`)));
+}
+
+/** The envelope's checksum cannot cover the id, so an id ends in check digits of its own. */
+export function isVaultId(value: unknown): value is string {
+  return (
+    typeof value === 'string' &&
+    value === withCheckDigits(value.slice(0, RANDOM_DIGITS))
+  );
+}
+
+function toId(random: Uint8Array): string {
+  return withCheckDigits(bytesToHex(random).slice(0, RANDOM_DIGITS));
+}
+
+function withCheckDigits(digits: string): string {
+  const check = bytesToHex(sha256(utf8ToBytes(digits)));
+  return digits + check.slice(0, CHECK_DIGITS);
+}

@@ -1,0 +1,88 @@
+// What can be told about stored text without a password.
+import { isKeyringError } from '@keyward/keyring-api/internal';
+
+import { parseEnvelope } from './envelope.js';
+import type { ParsedEnvelope } from './envelope.js';
+import type { VaultHeader } from './header.js';
+import type { Stored } from './store.js';
+
+export enum Condition {
+  Missing = 'missing',
+  Damaged = 'damaged',
+  Whole = 'whole',
+  /** A later version of Keyward wrote it, so nothing more is known about it. */
+  TooNew = 'too-new',
+}
+
+export type WholeVault = ParsedEnvelope & { condition: Condition.Whole };
+
+export type Inspection =
+  WholeVault | { condition: Exclude<Condition, Condition.Whole> };
+
+export function inspect(text: Stored, parse = parseEnvelope): Inspection {
+  if (text === undefined) {
+    return { condition: Condition.Missing };
+  }
+  try {
+    const envelope = parse(text);
+    // MetaMask's vaults have no checksum, so one counts as whole if it has a ciphertext.
+    const ciphertext = ciphertextOf(envelope);
+    const isWhole =
+      envelope.header.revision > 0 ||
+      (typeof ciphertext === 'string' && ciphertext !== '');
+    return isWhole
+      ? { ...envelope, condition: Condition.Whole }
+      : { condition: Condition.Damaged };
+  } catch (error) {
+    const isTooNew = isKeyringError(error) && error.code === 'vault-too-new';
+    return { condition: isTooNew ? Condition.TooNew : Condition.Damaged };
+  }
+}
+
+/** The header of a vault, or undefined if `text` is not a whole vault. */
+export function headerOf(text: Stored): VaultHeader | undefined {
+  const found = inspect(text);
+  return found.condition === Condition.Whole ? found.header : undefined;
+}
+
+/** Whether two vaults hold the same ciphertext, however their JSON is spelled. */
+export function isSameEncryption(a: WholeVault, b: WholeVault): boolean {
+  return encryptionOf(a) === encryptionOf(b);
+}
+
+/** Whether two vaults are known to come from one `createVault`, or from overwrites of it. */
+export function isSameWallet(a: WholeVault, b: WholeVault): boolean {
+  // MetaMask and the first release of Keyward drop the id when they save, but keep the salt.
+  return a.statesId && b.statesId
+    ? a.header.id === b.header.id
+    : a.header.id === b.header.id || a.fields.salt === b.fields.salt;
+}
+
+/** Whether `later` can be what became of `earlier` through saves, password changes and overwrites. */
+export function isSuccessor(later: WholeVault, earlier: WholeVault): boolean {
+  const { revision, overwrittenAt = 0 } = earlier.header;
+  const laterOverwrittenAt = later.header.overwrittenAt ?? 0;
+  // A copy that missed an overwrite holds the replaced keys, however high its revision is.
+  const missedOverwrite =
+    later.fields.salt !== earlier.fields.salt &&
+    laterOverwrittenAt !== overwrittenAt &&
+    laterOverwrittenAt <= revision;
+  return (
+    // MetaMask drops the revision when it saves, so its copy may be older or newer.
+    revision > 0 &&
+    later.header.revision > revision &&
+    isSameWallet(later, earlier) &&
+    !missedOverwrite
+  );
+}
+
+function ciphertextOf({ fields }: ParsedEnvelope): unknown {
+  // MetaMask's mobile app calls its ciphertext `cipher`.
+  return fields.data ?? fields.cipher;
+}
+
+function encryptionOf(vault: WholeVault): string {
+  const { iv, salt, keyMetadata } = vault.fields;
+  const ciphertext = ciphertextOf(vault) ?? vault.fields;
+  return JSON.stringify([ciphertext, iv, salt, keyMetadata]);
+}
