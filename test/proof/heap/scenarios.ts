@@ -335,6 +335,18 @@ export const SCENARIOS = {
     refused(
       create(open({ onWrite: () => Promise.reject(new Error('full')) }), given),
     ),
+  async 'a change that the store refuses'(given) {
+    let isFull = false;
+    const controller = open({
+      onWrite: () => isFull && Promise.reject(new Error('full')),
+    });
+    await create(controller, given);
+    await signWithAll(controller);
+    isFull = true;
+    await refused(controller.getKeyring({ type: Hd }).addAccounts());
+    await refused(controller.changePassword(given.newPassword));
+    await controller.lock();
+  },
   'a wrong password': (given) =>
     refused(
       open({ vault: given.metaMaskVault }).unlock({
