@@ -6,12 +6,29 @@ import { memoryStore } from 'keyward';
 import { makeController } from './machine.js';
 import { viewOfController, viewOfModel } from './model.js';
 
-async function openCopy(disk, password) {
-  const { controller } = makeController(memoryStore(await disk.read()));
-  return controller.unlock({ password }).then(
-    () => controller,
-    (error) => assert.equal(error.code, 'wrong-password'),
-  );
+/** What a fresh controller finds in a vault, or undefined if the password is wrong. */
+async function open(vault, password) {
+  const { controller } = makeController(memoryStore(vault));
+  try {
+    await controller.unlock({ password });
+  } catch (error) {
+    return assert.equal(error.code, 'wrong-password');
+  }
+  assert.deepEqual([...controller.state.unavailableKeyrings], []);
+  const view = viewOfController(controller);
+  const ids = controller.state.keyrings.map(({ metadata }) => metadata.id);
+  await controller.lock();
+  return { password, view, ids };
+}
+
+let last = {};
+
+/** Many steps save nothing, and the same text need not be opened again. */
+function openOnce(vault, password) {
+  if (vault !== last.vault) {
+    last = { vault, byPassword: {} };
+  }
+  return (last.byPassword[password] ??= open(vault, password));
 }
 
 /** Gives the one of `candidates` that a fresh controller finds on the disk. */
@@ -20,16 +37,13 @@ export async function checkDisk(disk, candidates, oldPassword) {
     oldPassword,
     ...candidates.map(({ password }) => password),
   ]);
-  const opened = [];
-  for (const password of passwords) {
-    const controller = await openCopy(disk, password);
-    opened.push(...(controller ? [{ password, controller }] : []));
-  }
+  const vault = await disk.read();
+  assert.ok(vault, 'the store is empty');
+  const tries = [...passwords].map((password) => openOnce(vault, password));
+  const opened = (await Promise.all(tries)).filter(Boolean);
   assert.equal(opened.length, 1, 'exactly one password must open the vault');
 
-  const [{ password, controller }] = opened;
-  const view = viewOfController(controller);
-  const ids = controller.state.keyrings.map(({ metadata }) => metadata.id);
+  const [{ password, view, ids }] = opened;
   const model = candidates.find(
     (candidate) =>
       candidate.password === password &&
@@ -46,15 +60,23 @@ export async function checkDisk(disk, candidates, oldPassword) {
     );
     assert.fail('the store has another password or other ids than the model');
   }
-  assert.deepEqual([...controller.state.unavailableKeyrings], []);
   model.keyrings.forEach((keyring, i) => (keyring.id = ids[i]));
-  await controller.lock();
   return model;
 }
 
+/** The open wallet must agree with the model, and with the disk. */
+export async function checkMemory(machine, disk, model) {
+  const { isUnlocked, vault } = machine.controller.state;
+  assert.ok(
+    (!isUnlocked && vault === undefined) || vault === (await disk.read()),
+    'state.vault is stale',
+  );
+  checkState(machine, model);
+}
+
 /** State, the keyrings in memory and the events must all tell the model's story. */
-export async function checkMemory({ controller, heard }, disk, model) {
-  const { isUnlocked, keyrings, vault } = controller.state;
+export function checkState({ controller, heard }, model) {
+  const { isUnlocked, keyrings } = controller.state;
   assert.deepEqual(
     heard,
     new Set(controller.listAccounts().map(({ id }) => id)),
@@ -62,13 +84,8 @@ export async function checkMemory({ controller, heard }, disk, model) {
   );
   if (!isUnlocked) {
     assert.equal(keyrings.length, 0);
-    assert.ok(
-      vault === undefined || vault === (await disk.read()),
-      'state.vault is stale',
-    );
     return;
   }
-  assert.ok(vault === (await disk.read()), 'state.vault is stale');
   const expected = viewOfModel(model);
   assert.deepEqual(
     viewOfController(controller),

@@ -4,11 +4,17 @@ import {
   createDecipheriv,
   createHash,
   pbkdf2Sync,
-  randomBytes,
+  randomUUID,
 } from 'node:crypto';
 
 import { Messenger } from '@metamask/messenger';
-import { hdKeyring, KeyringController, simpleKeyring } from 'keyward';
+import {
+  hdKeyring,
+  keyringBuilder,
+  KeyringController,
+  KeyringType,
+  simpleKeyring,
+} from 'keyward';
 import { ledgerKeyring } from 'keyward/keyring-ledger';
 import { qrKeyring } from 'keyward/keyring-qr';
 import { trezorKeyring } from 'keyward/keyring-trezor';
@@ -20,9 +26,10 @@ import {
   simulatedTrezor,
 } from 'keyward/testing';
 
+import { SimulatedWallet } from '../../packages/testing/src/simulated-wallet.js';
 import { PHRASE } from './secrets.js';
 
-const secp256k1 = await wasmSecp256k1();
+export const secp256k1 = await wasmSecp256k1();
 const seeds = new Map();
 
 // Off-thread cryptography would finish at times that no seed decides.
@@ -38,30 +45,38 @@ const keyOf = (password, salt) =>
   createHash('sha256').update(`${salt}${password}`).digest('hex');
 
 function encrypt(key, records) {
-  const iv = randomBytes(12);
+  const iv = randomUUID();
   const cipher = createCipheriv('aes-256-gcm', Buffer.from(key, 'hex'), iv);
   const data = Buffer.concat([
     cipher.update(JSON.stringify(records)),
     cipher.final(),
   ]);
   return {
-    data: data.toString('hex'),
-    iv: iv.toString('hex'),
+    data: data.toString('base64'),
+    iv,
     tag: cipher.getAuthTag().toString('hex'),
   };
 }
 
 function decrypt(key, { data, iv, tag }) {
-  const decipher = createDecipheriv(
-    'aes-256-gcm',
-    Buffer.from(key, 'hex'),
-    Buffer.from(iv, 'hex'),
-  );
+  const decipher = createDecipheriv('aes-256-gcm', Buffer.from(key, 'hex'), iv);
   decipher.setAuthTag(Buffer.from(tag, 'hex'));
   return JSON.parse(
-    Buffer.concat([decipher.update(data, 'hex'), decipher.final()]).toString(),
+    Buffer.concat([
+      decipher.update(data, 'base64'),
+      decipher.final(),
+    ]).toString(),
   );
 }
+
+// The simulated devices share one phrase, and are asked for the same few keys all the time.
+const nodes = {};
+const { nodeAt } = SimulatedWallet.prototype;
+SimulatedWallet.prototype.nodeAt = function (path) {
+  return (nodes[path] ??= nodeAt.call(this, path));
+};
+
+const SUBSCRIBER_ERROR = new Error('a subscriber that throws');
 
 const DEVICES = [
   ledgerKeyring({ bridge: simulatedLedger({ mnemonic: PHRASE }).bridge }),
@@ -69,23 +84,43 @@ const DEVICES = [
   qrKeyring({ bridge: simulatedQrDevice({ mnemonic: PHRASE }).bridge }),
 ];
 
-/** `gate(canFail)` resolves when the call may go on. By default that is at once. */
-export function makeController(disk, gate = async () => undefined) {
+/** The HD keyring, whose next loads each wait for one of `slowLoads`. */
+const slowLoading = (build, slowLoads) =>
+  keyringBuilder(KeyringType.Hd, () => {
+    const keyring = build();
+    const wait = slowLoads.shift();
+    if (wait) {
+      const load = keyring.deserialize.bind(keyring);
+      keyring.deserialize = async (...args) => wait.then(() => load(...args));
+    }
+    return keyring;
+  });
+
+const noTrouble = () => ({ encryptorFailures: 0, slowLoads: [] });
+
+/** `gate()` resolves when a slow call may go on. By default that is at once. */
+export function makeController(
+  store,
+  {
+    gate = async () => undefined,
+    trouble = noTrouble(),
+    engine = secp256k1,
+  } = {},
+) {
   const slow =
     (work) =>
     async (...args) => {
-      await gate(false);
+      await gate();
       return work(...args);
     };
-  // A gate on each side, so a write can land and then be slow, or report failure.
-  const stored =
-    (work) =>
-    async (...args) => {
-      await gate(true);
-      const result = await work(...args);
-      await gate(true);
-      return result;
-    };
+  const encrypting = (work) =>
+    slow((...args) => {
+      if (trouble.encryptorFailures > 0) {
+        trouble.encryptorFailures -= 1;
+        throw new Error('module not ready');
+      }
+      return work(...args);
+    });
   const messenger = new Messenger({
     namespace: 'KeyringController',
     captureException: () => undefined,
@@ -93,23 +128,26 @@ export function makeController(disk, gate = async () => undefined) {
   const controller = new KeyringController({
     messenger,
     keyringBuilders: [
-      hdKeyring({
-        secp256k1,
-        cryptographicFunctions: { pbkdf2Sha512: slow(pbkdf2Sha512) },
-      }),
-      simpleKeyring({ secp256k1 }),
+      slowLoading(
+        hdKeyring({
+          secp256k1: engine,
+          cryptographicFunctions: { pbkdf2Sha512: slow(pbkdf2Sha512) },
+        }),
+        trouble.slowLoads,
+      ),
+      simpleKeyring({ secp256k1: engine }),
       watchKeyring(),
       ...DEVICES,
     ],
-    store: { read: stored(disk.read), write: stored(disk.write) },
+    store,
     encryptor: {
-      generateSalt: () => randomBytes(8).toString('hex'),
-      keyFromPassword: slow(keyOf),
+      generateSalt: () => randomUUID(),
+      keyFromPassword: encrypting(keyOf),
       exportKey: async (key) => key,
       importKey: async (key) => key,
-      encryptWithKey: slow(encrypt),
-      decryptWithKey: slow(decrypt),
-      decryptWithDetail: slow((password, vault) => {
+      encryptWithKey: encrypting(encrypt),
+      decryptWithKey: encrypting(decrypt),
+      decryptWithDetail: encrypting((password, vault) => {
         const fields = JSON.parse(vault);
         const key = keyOf(password, fields.salt);
         return { exportedKeyString: key, vault: decrypt(key, fields) };
@@ -125,18 +163,33 @@ export class Machine {
 
   isDead = false;
 
+  trouble = noTrouble();
+
   /** The account ids that a listener who heard every event believes in. */
   heard = new Set();
 
   constructor(disk) {
-    const gate = (canFail) =>
+    const gate = (canFail = false) =>
       new Promise((pass, reject) => {
         const fail = () => reject(new Error('injected failure'));
         return this.isDead ? fail() : this.gates.push({ canFail, pass, fail });
       });
-    Object.assign(this, makeController(disk, gate));
+    // A gate on each side, so a write can land and then be slow, or report failure.
+    const gated =
+      (work) =>
+      async (...args) => {
+        await gate(true);
+        const result = await work(...args);
+        await gate(true);
+        return result;
+      };
+    const store = disk.open(({ read, write }) => ({
+      read: gated(read),
+      write: gated(write),
+    }));
+    Object.assign(this, makeController(store, { gate, trouble: this.trouble }));
     this.on('stateChange', () => {
-      throw new Error('a subscriber that throws');
+      throw SUBSCRIBER_ERROR;
     });
     this.on(
       'unlock',

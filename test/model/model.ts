@@ -12,6 +12,8 @@ export const newKeyring = (serial, secret, name, id) => ({
   ),
 });
 
+export const copyOf = (model) => JSON.parse(JSON.stringify(model));
+
 export const indexesOf = (keyring) => Object.keys(keyring.accounts).map(Number);
 
 export const accountAt = (keyring, index) =>

@@ -1,15 +1,14 @@
-import assert from 'node:assert/strict';
 import { setImmediate as drain } from 'node:timers/promises';
 
 import fc from 'fast-check';
-import { memoryStore } from 'keyward';
 
-import { checkDisk, checkMemory } from './checks.js';
-import { Machine, makeController } from './machine.js';
-import { newKeyring } from './model.js';
+import { IN_THE_APP } from './app-incidents.js';
+import { withClock } from './clock.js';
+import { ON_A_MIRROR } from './mirror-incidents.js';
 import { OPERATIONS } from './operations.js';
-import { SECRETS } from './secrets.js';
-import { copyOf, Step } from './step.js';
+import { Step } from './step.js';
+import { ON_ANY_STORE, ON_ONE_DRIVE } from './store-incidents.js';
+import { World } from './world.js';
 
 const weighted = (weights) =>
   fc.oneof(
@@ -39,6 +38,7 @@ const move = fc.record({
     start: 40,
     fail: 14,
     lock: 4,
+    spoil: 4,
     restart: 2,
     abort: 2,
     veto: 2,
@@ -48,93 +48,76 @@ const move = fc.record({
   ticks: fc.nat(40),
 });
 
-const step = fc.record({
-  operations: fc.array(operation, { minLength: 1, maxLength: 6, size: 'max' }),
-  moves: fc.array(move, { maxLength: 50, size: 'max' }),
-  before: weighted({ unlock: 16, stay: 3, rival: 1 }),
-});
+/** An incident that cannot happen in the world as it is gives false. */
+export const INCIDENTS = {
+  ...IN_THE_APP,
+  ...ON_ANY_STORE,
+  ...ON_ONE_DRIVE,
+  ...ON_A_MIRROR,
+};
 
-const alone = (world, name) => new Step(world, [{ name, a: 0, b: 0 }]).run([]);
+function scenario(driveCount, ownIncidents) {
+  const names = Object.keys({
+    ...IN_THE_APP,
+    ...ON_ANY_STORE,
+    ...ownIncidents,
+  });
+  const step = fc.record({
+    operations: fc.array(operation, {
+      minLength: 1,
+      maxLength: 6,
+      size: 'max',
+    }),
+    moves: fc.array(move, { maxLength: 50, size: 'max' }),
+    before: weighted({ unlock: 12, stay: 3, incident: 5 }),
+    incident: fc.record({
+      name: weighted({
+        ...Object.fromEntries(
+          names.map((name) => [name, name in ON_A_MIRROR ? 2 : 1]),
+        ),
+        writeLandsLate: 4,
+      }),
+      a: fc.nat(99_999),
+      b: fc.nat(99_999),
+    }),
+  });
+  return fc.record({
+    driveCount: fc.constant(driveCount),
+    steps: fc.array(step, { minLength: 1, maxLength: 20, size: 'max' }),
+  });
+}
 
-/** The vault after a crash has every acknowledged change, and at most one more. */
-async function restart(world, pending, oldPassword) {
-  world.machine.kill();
+async function runIncident(world, { name, a, b }) {
+  // A read mends what a failed save left on a mirror, so the incident is the only fault.
+  await world.disk.open().read();
   await drain();
-  const candidates = [...pending].flatMap((plan) => {
-    const candidate = copyOf(world.model);
-    try {
-      plan.apply?.(candidate);
-      return [candidate];
-    } catch {
-      return [];
-    }
-  });
-  world.model = await checkDisk(
-    world.disk,
-    [world.model, ...candidates],
-    oldPassword,
-  );
-  world.machine = new Machine(world.disk);
-  world.tally.restarts += 1;
-}
-
-/** Another controller saves. Ours must be refused, and then catch up. */
-async function rival(world) {
-  const { controller } = makeController(world.disk);
-  await controller.unlock({ password: world.model.password });
-  const plan = OPERATIONS.addKeyring(
-    world.model,
-    SECRETS.findIndex(({ isDevice }) => isDevice),
-    0,
-  );
-  plan.apply(world.model, await plan.run(controller));
-  await controller.lock();
-
-  const stale = world.machine.controller
-    .changePassword('stale')
-    .catch((error) => error);
-  await alone(world, 'reload');
-  assert.equal((await stale)?.code, 'vault-conflict');
-  world.tally.conflicts += 1;
-}
-
-async function runScenario(steps, tally) {
-  const disk = memoryStore();
-  const first = [0, 3].map((secret) =>
-    newKeyring(`first ${secret}`, secret, ''),
-  );
-  const password = 'first';
-  await makeController(disk).controller.createVault({
-    password,
-    keyrings: first.map(({ secret }) => ({
-      type: SECRETS[secret].type,
-      options: SECRETS[secret].options,
-    })),
-  });
-  const model = await checkDisk(
-    disk,
-    [{ password, keyrings: first }],
-    password,
-  );
-  const world = { disk, model, tally, machine: new Machine(disk) };
-
+  const oldPassword = world.model.password;
   try {
-    for (const { operations, moves, before } of steps) {
-      if (before !== 'stay' && !world.machine.controller.state.isUnlocked) {
-        await alone(world, 'unlock');
+    if ((await INCIDENTS[name](world, a, b)) !== false) {
+      world.count(name);
+    }
+    await world.check(oldPassword);
+  } catch (error) {
+    throw new Error(`${name}: ${error.message}`, { cause: error });
+  }
+}
+
+async function runScenario({ driveCount, steps }, tally) {
+  const world = await World.create(driveCount, tally);
+  try {
+    for (const { operations, moves, before, incident } of steps) {
+      if (before !== 'stay' && !world.controller.state.isUnlocked) {
+        await world.alone('unlock');
       }
-      if (before === 'rival') {
-        await rival(world);
+      if (before === 'incident') {
+        await runIncident(world, incident);
       }
       const oldPassword = world.model.password;
       const running = new Step(world, operations);
       await running.run(moves);
-      if (running.mustRestart) {
-        await restart(world, running.pending, oldPassword);
-      } else {
-        await checkDisk(disk, [world.model], oldPassword);
-        await checkMemory(world.machine, disk, world.model);
-      }
+      await (running.mustRestart
+        ? world.restart(running.pending, oldPassword)
+        : world.check(oldPassword));
       tally.steps += 1;
     }
   } finally {
@@ -150,14 +133,17 @@ export async function runModel({ seed, scenarios }) {
     storeFailures: 0,
     locks: 0,
     restarts: 0,
-    conflicts: 0,
     callBacks: 0,
     resolved: {},
+    faults: {},
   };
   await fc.assert(
     fc.asyncProperty(
-      fc.array(step, { minLength: 1, maxLength: 20, size: 'max' }),
-      (steps) => runScenario(steps, tally),
+      fc.oneof(
+        { arbitrary: scenario(1, ON_ONE_DRIVE), weight: 2 },
+        { arbitrary: scenario(2, ON_A_MIRROR), weight: 1 },
+      ),
+      (chosen) => withClock(() => runScenario(chosen, tally)),
     ),
     {
       seed,

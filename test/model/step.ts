@@ -6,6 +6,8 @@ import {
 } from 'node:timers/promises';
 
 import { lockAndCheck } from './checks.js';
+import { advance } from './clock.js';
+import { WRITE_FAULTS } from './disk.js';
 import { OPERATIONS } from './operations.js';
 
 /** What operations may do to each other when they overlap. */
@@ -17,8 +19,6 @@ const RACE_CODES = [
   'wrong-password',
   'aborted',
 ];
-
-export const copyOf = (model) => JSON.parse(JSON.stringify(model));
 
 export class Step {
   /** Plans that have started and not settled. */
@@ -40,8 +40,13 @@ export class Step {
 
   #isAlone;
 
-  constructor({ machine, model, tally }, operations) {
-    Object.assign(this, { machine, model, tally });
+  #hasWriteFault = false;
+
+  #hasStoreFailed = false;
+
+  constructor(world, operations) {
+    const { machine, model, tally } = world;
+    Object.assign(this, { world, machine, model, tally });
     this.#waiting = [...operations];
     this.#isAlone = operations.length === 1;
   }
@@ -65,7 +70,7 @@ export class Step {
         await undefined;
       }
       if (move !== 'pass' && move !== 'fail') {
-        this[move](choice);
+        this[move](choice, ticks);
         continue;
       }
       await drain();
@@ -73,8 +78,14 @@ export class Step {
         this.#release(choice, move === 'fail');
       } else if (!this.#startNext() && this.pending.size > 0) {
         assert.ok(idle++ < 5_000, 'a promise never settled');
-        await sleep(1);
+        if (!advance(1)) {
+          await sleep(1);
+        }
       }
+    }
+    if (!this.mustRestart) {
+      // A mirror heals in the background.
+      await this.world.settle();
     }
     this.#cleanUps.forEach((cleanUp) => cleanUp());
     if (this.#problems.length > 0) {
@@ -98,7 +109,35 @@ export class Step {
   }
 
   restart() {
-    this.mustRestart = true;
+    this.mustRestart ||= !this.#awaitsRepair;
+  }
+
+  /** A drive spoils its next write. */
+  spoil(choice, n) {
+    if (this.#hasWriteFault) {
+      return;
+    }
+    this.#hasWriteFault = true;
+    const { drives } = this.world.disk;
+    const drive = drives[choice % drives.length];
+    const [kind, fault] = Object.entries(WRITE_FAULTS)[choice % 3];
+    drive.faults.push((vault, land) => {
+      // After a failure this write may be a repair, which `repairIsTornToo` covers.
+      if (this.#hasStoreFailed) {
+        return land();
+      }
+      this.world.count(kind);
+      this.#excuses.add('store-failed');
+      return fault(drive, n)(vault, land);
+    });
+    this.#cleanUps.push(() =>
+      Object.assign(drive, { faults: [], unreadable: undefined }),
+    );
+  }
+
+  /** A store that spoils its only copy can keep no promise if the repair is cut short too. */
+  get #awaitsRepair() {
+    return this.world.disk.drives.some(({ isSpoiled }) => isSpoiled);
   }
 
   abort() {
@@ -140,8 +179,9 @@ export class Step {
   #release(choice, shouldFail) {
     const { gates } = this.machine;
     const [gate] = gates.splice(choice % gates.length, 1);
-    if (shouldFail && gate.canFail) {
+    if (shouldFail && gate.canFail && !this.#awaitsRepair) {
       this.tally.storeFailures += 1;
+      this.#hasStoreFailed = true;
       this.#excuses.add('store-failed');
       gate.fail();
     } else {
