@@ -18,7 +18,11 @@ function withHeader(vault, changes) {
 
 /** A vault as the first release wrote it. */
 const withoutId = (vault) =>
-  withHeader(vault, { id: undefined, overwrittenAt: undefined });
+  withHeader(vault, {
+    id: undefined,
+    overwrittenAt: undefined,
+    overwriteCheck: undefined,
+  });
 
 /** With `text` on one drive, the wallet works as before, and that drive is healed. */
 async function expectHealing(world, text, n) {
@@ -63,7 +67,8 @@ export const ON_A_MIRROR = {
     const [whole] = world.disk.texts;
     const span = a % 2 ? whole.length : HEADER_LENGTH;
     const at = whole.length - 1 - ((a >> 1) % span);
-    const byte = whole.charCodeAt(at) ^ (1 + ((b >> 8) % 127));
+    // A change in the low bits turns a digit into another, which still parses.
+    const byte = whole.charCodeAt(at) ^ (1 + ((b >> 8) % (a % 3 ? 7 : 127)));
     const damaged =
       whole.slice(0, at) + String.fromCharCode(byte) + whole.slice(at + 1);
     await expectHealing(world, damaged, b);

@@ -4,7 +4,7 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 
 import { vaultDamaged } from './errors.js';
-import { idFromSalt, isVaultId } from './header.js';
+import { checkDigitsOf, idFromSalt, isVaultId } from './header.js';
 import type { VaultHeader } from './header.js';
 
 const FORMAT_VERSION = 1;
@@ -57,6 +57,7 @@ export function formatEnvelope({ fields, header }: Envelope): string {
       checksum: checksum(fields, revision),
       id,
       overwrittenAt,
+      overwriteCheck: overwrittenAt && checkDigitsOf(overwrittenAt),
     },
   });
   assertVaultSize(text);
@@ -98,7 +99,11 @@ function readHeader(header: unknown, fields: Fields): VaultHeader {
   return {
     revision,
     id: isVaultId(id) ? id : undefined,
-    overwrittenAt: isCount(overwrittenAt) ? overwrittenAt : undefined,
+    overwrittenAt:
+      isCount(overwrittenAt) &&
+      header.overwriteCheck === checkDigitsOf(overwrittenAt)
+        ? overwrittenAt
+        : undefined,
   };
 }
 

@@ -47,6 +47,10 @@ function toId(random: Uint8Array): string {
 }
 
 function withCheckDigits(digits: string): string {
-  const check = bytesToHex(sha256(utf8ToBytes(digits)));
-  return digits + check.slice(0, CHECK_DIGITS);
+  return digits + checkDigitsOf(digits);
+}
+
+/** Shows damage to a part of the header that the envelope's checksum cannot cover. */
+export function checkDigitsOf(value: string | number): string {
+  return bytesToHex(sha256(utf8ToBytes(String(value)))).slice(0, CHECK_DIGITS);
 }

@@ -135,9 +135,10 @@ describe.each([
   });
 
   it('opens the whole copy and heals the other, whichever byte of it is damaged', async () => {
-    const [whole] = await history();
+    // An overwritten vault has every field of the header.
+    const whole = (await history(overwrite)).at(-1);
     for (let at = 0; at < whole.length; at++) {
-      for (const byte of new Set(['2', 'a', '"', ' ', '\0'])) {
+      for (const byte of new Set(['2', '7', 'a', '"', ' ', '\0'])) {
         const damaged = whole.slice(0, at) + byte + whole.slice(at + 1);
         const sides = order(whole, damaged).map((copy) => memoryStore(copy));
         const opened = await mirroredStore(...sides).read();
