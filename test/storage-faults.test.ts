@@ -116,6 +116,23 @@ describe.each([
     },
   );
 
+  it('is written back by a wallet that is still open', async () => {
+    const storage = newStorage();
+    const { controller } = await created({ store: storage.open() });
+    storage.corrupt();
+    await controller.unlock({ password });
+    expect(addresses(await reopened(storage.open()))).toEqual([A0]);
+  });
+
+  it("is written back from the app's `state`", async () => {
+    const storage = newStorage();
+    const { state } = (await created({ store: storage.open() })).controller;
+    storage.corrupt();
+    const { controller } = setup({ store: storage.open(), state });
+    await controller.unlock({ password });
+    expect(addresses(await reopened(storage.open()))).toEqual([A0]);
+  });
+
   it('is remembered when the loss cannot be recorded at once', async () => {
     const storage = newStorage();
     const { store } = await created({ store: storage.open() });

@@ -20,8 +20,7 @@ function withHeader(vault, changes) {
 const withoutId = (vault) =>
   withHeader(vault, {
     id: undefined,
-    overwrittenAt: undefined,
-    overwriteCheck: undefined,
+    overwrites: undefined,
   });
 
 /** With `text` on one drive, the wallet works as before, and that drive is healed. */

@@ -1,4 +1,3 @@
-import { KeyringError } from '@keyward/keyring-api';
 import type { Keyring, KeyringAccount } from '@keyward/keyring-api';
 import {
   normalizeAddress,
@@ -6,7 +5,7 @@ import {
   unsupportedMethod,
 } from '@keyward/keyring-api/internal';
 
-import { unknownKeyring } from './edits.js';
+import { stillLoading, unknownKeyring } from './edits.js';
 import { isLoaded, isLoading } from './entries.js';
 import type { LoadedEntry, VaultEntry } from './entries.js';
 import type { Account } from './types.js';
@@ -97,13 +96,6 @@ export function findKeyring(
     throw stillLoading();
   }
   return found.keyring;
-}
-
-export function stillLoading(): KeyringError {
-  return new KeyringError(
-    'unknown-keyring',
-    'That keyring is still loading. Try again once it is no longer listed as unavailable.',
-  );
 }
 
 export function listAccounts(entries: readonly VaultEntry[]): Account[] {

@@ -168,8 +168,7 @@ export class KeyringController<
 
   async changePassword(newPassword: string): Promise<void> {
     const password = args.readNewPassword(newPassword, 'newPassword');
-    const session = this.#sessions.requireSession();
-    await session.save(edits.noEdit, session.saved.key.renew(password));
+    await this.#sessions.requireSession().changePassword(password);
   }
 
   /** Exports a key for `unlock` that works until the password changes. It is as secret as the password. */

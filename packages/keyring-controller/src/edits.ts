@@ -2,7 +2,7 @@ import { KeyringError } from '@keyward/keyring-api';
 import type { Keyring } from '@keyward/keyring-api';
 import { unknownAccount } from '@keyward/keyring-api/internal';
 
-import { callKeyring, isLoaded, withSnapshot } from './entries.js';
+import { callKeyring, isLoaded, isLoading, withSnapshot } from './entries.js';
 import type { LoadedEntry, Snapshot, VaultEntry } from './entries.js';
 
 /** A change to the vault's contents. It is applied when its turn to be saved comes. */
@@ -14,6 +14,13 @@ export function unknownKeyring(): KeyringError {
   return new KeyringError(
     'unknown-keyring',
     'No keyring matches. Look in `state.keyrings`, and in `state.unavailableKeyrings` for those that did not load.',
+  );
+}
+
+export function stillLoading(): KeyringError {
+  return new KeyringError(
+    'unknown-keyring',
+    'A keyring that this call depends on is still loading. Try again once it is no longer listed as unavailable.',
   );
 }
 
@@ -83,11 +90,15 @@ function assertNoDuplicate(
   entries: readonly VaultEntry[],
   { keyring, record }: LoadedEntry,
 ): void {
+  const ofType = entries.filter((other) => other.record.type === record.type);
+  // A keyring that is still loading may hold the same secret, and cannot be asked yet.
+  if (keyring.duplicates && ofType.some(isLoading)) {
+    throw stillLoading();
+  }
   const twin = callKeyring(record.type, 'duplicates', () =>
-    entries.find(
+    ofType.find(
       (other) =>
         isLoaded(other) &&
-        other.record.type === record.type &&
         keyring.duplicates?.(other.keyring, [...other.accounts.values()]),
     ),
   );

@@ -1,5 +1,6 @@
 // Shared between Keyward's own packages. Not public API.
-export { accountsOnlyIn, stillLoading } from './account-index.js';
+export { accountsOnlyIn } from './account-index.js';
+export { stillLoading } from './edits.js';
 export { isLoaded, isLoading } from './entries.js';
 export type { LoadedEntry, VaultEntry } from './entries.js';
 export { SEAM } from './seam.js';

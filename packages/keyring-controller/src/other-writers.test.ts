@@ -4,6 +4,10 @@ import { KeyringType, memoryStore } from 'keyward';
 
 import { fail, faultyStore, hang } from '../../../test/support/faulty-store.js';
 import {
+  extensionVault,
+  hdRecord,
+} from '../../../test/support/foreign-vaults.js';
+import {
   A0,
   A1,
   addresses,
@@ -94,6 +98,29 @@ it("leaves alone another writer's damaged vault that a failed write finds", asyn
   store.onWrite(() => put(store, theirs).then(fail));
   await expect(hd.addAccounts(1)).rejects.toEqual(failure('store-failed'));
   expect(await store.read()).toBe(theirs);
+});
+
+it.each([
+  ['nothing', async () => undefined],
+  ['part of it', async () => '{"data":"'],
+])('counts a save whose read-back once shows %s', async (_name, read) => {
+  const { controller, store } = await created({ store: faultyStore() });
+  store.onRead(read);
+  await controller.changePassword('new');
+  expect(addresses(await reopened(store, 'new'))).toEqual([A0]);
+});
+
+it('saves over an upgrade of unknown outcome, which changed no password', async () => {
+  const store = faultyStore(extensionVault([hdRecord(1)], PASSWORD, 5));
+  store.onWrite(async (...args) => {
+    await store.real.write(...args);
+    store.onRead(fail, fail, fail);
+    await fail();
+  });
+  const { controller } = setup({ store });
+  await controller.unlock({ password: PASSWORD });
+  await controller.renameAccount(A0, 'x');
+  expect((await reopened(store)).listAccounts()[0].name).toBe('x');
 });
 
 describe('a write that timed out and lands afterwards', () => {
@@ -210,6 +237,25 @@ describe('verifyPassword in an open wallet', () => {
     await expect(controller.verifyPassword(PASSWORD)).rejects.toEqual(
       failure('wrong-password'),
     );
+  });
+
+  it("does not take the password of a wallet that overwrote this one's", async () => {
+    const { controller, store } = await created();
+    const other = setup({ store }).controller;
+    await other.createVault({ password: 'other', overwrite: true });
+    await expect(controller.verifyPassword('other')).rejects.toEqual(
+      failure('wrong-password'),
+    );
+    await controller.verifyPassword(PASSWORD);
+  });
+
+  it('stops waiting for a silent store at a lock', async () => {
+    const { controller, store } = await created({ store: faultyStore() });
+    jest.useFakeTimers();
+    store.onRead(hang);
+    const verifying = controller.verifyPassword(PASSWORD);
+    void controller.lock();
+    await expect(verifying).rejects.toEqual(failure('locked'));
   });
 
   it.each([

@@ -1,13 +1,11 @@
 import { KeyringError } from '@keyward/keyring-api';
 import type { KeyringBuilder } from '@keyward/keyring-api';
-import {
-  assertAccountLimit,
-  isKeyringError,
-  Queue,
-} from '@keyward/keyring-api/internal';
+import { assertAccountLimit, Queue } from '@keyward/keyring-api/internal';
 import type { Encryptor } from '@keyward/vault';
 import {
   headerOf,
+  isEmptyOrLost,
+  isSameCreation,
   newVaultHeader,
   openVault,
   readRecords,
@@ -57,7 +55,7 @@ export class SessionManager {
 
   readonly #context: SessionContext;
 
-  /** The `createVault` and `unlock` calls in progress. `lock()` cancels them. */
+  /** The `createVault`, `unlock` and `verifyPassword` calls in progress. `lock()` cancels them. */
   readonly #attempts = new Set<KeyringOwner>();
 
   #session: Session | undefined;
@@ -143,21 +141,22 @@ export class SessionManager {
   }
 
   /**
-   * The stored vault decides, as another window may have changed the password. If
-   * it cannot be read the open one decides, so a phrase can be rescued from a failing store.
+   * The stored vault decides, as another window may have changed the password. The
+   * open one decides if the store fails, so that a phrase can be rescued, and if
+   * the store holds a new wallet, whose password must not reveal this one's keys.
    */
   async verify(credentials: Credentials): Promise<void> {
-    const { encryptor } = this.#options;
-    try {
+    const { encryptor, store } = this.#options;
+    if (!this.#session) {
       await openVault(await this.#readExisting(), credentials, encryptor);
-    } catch (error) {
-      const open = this.#session?.saved.vault;
-      const isWrong = isKeyringError(error) && error.code === 'wrong-password';
-      if (isWrong || open === undefined) {
-        throw error;
-      }
-      await openVault(open, credentials, encryptor);
+      return;
     }
+    const { vault: open = '', header } = this.#session.saved;
+    await this.#attempt(async ({ lifetime }) => {
+      const stored = await lifetime.race(store.read().catch(() => open));
+      const vault = isSameCreation(stored, header) ? stored : open;
+      await openVault(vault, credentials, encryptor);
+    });
   }
 
   /** Unlocks a locked wallet. It does not wait for a write from before the last lock. */
@@ -188,10 +187,10 @@ export class SessionManager {
       this.#session !== session || this.#saveCount !== saveCount;
 
     const stored = await owner.lifetime.race(store.read());
-    if (stored === undefined || stored === open) {
+    if (stored === undefined || stored === open || isEmptyOrLost(stored)) {
       await owner.lifetime.race(openVault(open, credentials, encryptor));
-      if (stored === undefined && !isOvertaken()) {
-        // The store was emptied, so the open vault is the only copy.
+      if (stored !== open && !isOvertaken()) {
+        // The store was emptied or lost its data, so the open vault is the only copy.
         store.useWhileEmpty(open);
       }
       await saveIfOutdated(session, store);

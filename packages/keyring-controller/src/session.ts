@@ -12,7 +12,7 @@ import type {
 } from '@keyward/vault/internal';
 
 import { AccountIndex } from './account-index.js';
-import { updateKeyrings } from './edits.js';
+import { noEdit, updateKeyrings } from './edits.js';
 import type { Edit } from './edits.js';
 import {
   callKeyring,
@@ -24,7 +24,7 @@ import {
 } from './entries.js';
 import type { LoadedEntry, VaultEntry } from './entries.js';
 import type { KeyringOwner, KeyringSpec } from './keyring-owner.js';
-import { mayOverwrite } from './unconfirmed-writes.js';
+import { UnconfirmedWrites } from './unconfirmed-writes.js';
 
 /** The vault as the store last confirmed it. */
 export type SavedVault = Readonly<{
@@ -41,6 +41,9 @@ export type KeyringChanges = {
   changed?: readonly Keyring[];
   removed?: readonly Keyring[];
 };
+
+/** The key for this save and all later ones. An upgrade renews the key and keeps the password. */
+type NewKey = { key: Promise<VaultKey>; changesPassword: boolean };
 
 /** What every session of one controller shares. */
 export type SessionContext = {
@@ -69,12 +72,11 @@ export class Session {
   /** For each keyring, the accounts that it last asked to have saved. */
   readonly #accountsToSave = new WeakMap<Keyring, LoadedEntry['accounts']>();
 
+  readonly #unconfirmedWrites = new UnconfirmedWrites();
+
   #saved: SavedVault | undefined;
 
   #accounts: AccountIndex | undefined;
-
-  /** The writes since the last one that was confirmed. Any of them may have landed. */
-  #unconfirmedWrites: (SavedVault & { vault: string })[] = [];
 
   constructor(context: SessionContext, owner: KeyringOwner, saved: SavedVault) {
     this.#context = context;
@@ -112,11 +114,17 @@ export class Session {
     return this.#context.writes.run(task, this.owner.lifetime);
   }
 
-  /** Saves an edit in its turn. With `newKey`, this and all later saves use that key. */
-  async save(edit: Edit, newKey?: Promise<VaultKey>): Promise<void> {
+  async save(edit: Edit): Promise<void> {
+    await this.inTurn(async () => this.write(edit));
+  }
+
+  async changePassword(password: string): Promise<void> {
+    const key = this.saved.key.renew(password);
     // The key may fail before its turn comes, which is not an unhandled rejection.
-    newKey?.catch(() => undefined);
-    await this.inTurn(async () => this.write(edit, newKey));
+    key.catch(() => undefined);
+    await this.inTurn(async () =>
+      this.write(noEdit, { key, changesPassword: true }),
+    );
   }
 
   /** Saves what these keyrings hold right now, all in one write. */
@@ -125,9 +133,9 @@ export class Session {
   }
 
   /** Every change reaches the store through here. The caller must have the turn. */
-  async write(edit: Edit, newKey?: Promise<VaultKey>): Promise<void> {
+  async write(edit: Edit, newKey?: NewKey): Promise<void> {
     const { lifetime } = this.owner;
-    const key = await lifetime.race(newKey ?? this.saved.key);
+    const key = await lifetime.race(newKey?.key ?? this.saved.key);
     const before = this.saved;
     const entries = edit(before.entries);
     if (countAccounts(entries) > countAccounts(before.entries)) {
@@ -139,14 +147,20 @@ export class Session {
     lifetime.check();
 
     // From here on a lock cannot stop the change, because the write may land.
-    const next = { vault, header, key, entries };
-    const replaceable = this.#unconfirmedWrites
-      .filter((unconfirmed) => mayOverwrite(unconfirmed, next, before))
-      .map((unconfirmed) => unconfirmed.vault);
-    this.#unconfirmedWrites.push(next);
-    await this.#context.store.write(vault, before.vault, replaceable);
+    const change = {
+      entries,
+      changesPassword: newKey?.changesPassword ?? false,
+    };
+    const replaceable = this.#unconfirmedWrites.replaceableBy(change);
+    try {
+      await this.#context.store.write(vault, before.vault, replaceable);
+    } catch (error) {
+      this.#unconfirmedWrites.add(vault, change, before.entries);
+      throw error;
+    }
+    this.#unconfirmedWrites.clear();
     if (!lifetime.isOver) {
-      this.#setSaved(next);
+      this.#setSaved({ vault, header, key, entries });
       this.#releaseRemoved(before.entries, entries);
     }
     await this.#context.onSaved(this, vault);
@@ -205,7 +219,6 @@ export class Session {
   #setSaved(saved: SavedVault | undefined): void {
     this.#saved = saved;
     this.#accounts = undefined;
-    this.#unconfirmedWrites = [];
   }
 
   /** Subscribes to a loaded keyring. If that fails its changes could not be saved, so it becomes unavailable. */

@@ -57,6 +57,16 @@ it('never gives a later keyring for the first of its type, while the first loads
   expect(await getFirst().exportMnemonic()).toBe(PHRASE);
 });
 
+it('does not add a phrase a second time while its keyring loads', async () => {
+  const { controller, unlocked } = await unlocking();
+  await jest.advanceTimersByTimeAsync(2_000);
+  await unlocked;
+  jest.useRealTimers();
+  await expect(
+    controller.addKeyring(KeyringType.Hd, { mnemonic: PHRASE }),
+  ).rejects.toEqual(failure('unknown-keyring', /still loading/u));
+});
+
 it('waits for a keyring for as long as it reports progress', async () => {
   const { controller, unlocked, slow } = await unlocking();
   for (let done = 0; done < 5; done++) {

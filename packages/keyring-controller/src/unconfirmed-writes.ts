@@ -1,33 +1,58 @@
-// A write that timed out, or could not be read back, may have landed after all.
-import type { VaultKey } from '@keyward/vault/internal';
-
 import { listAccounts } from './account-index.js';
 import type { VaultEntry } from './entries.js';
 
-export type Contents = { key: VaultKey; entries: readonly VaultEntry[] };
+type Change = { changesPassword: boolean; entries: readonly VaultEntry[] };
 
 /**
- * Whether `next` may overwrite an unconfirmed write that turns out to have landed.
- * Another window may have used it since, so the old password must not come back
- * and no account may vanish. Repeating the same change is always allowed.
+ * The writes that have failed since the last one that was confirmed. One that timed
+ * out, or could not be read back, may have landed after all. No secret is kept here.
  */
-export function mayOverwrite(
-  unconfirmed: Contents,
-  next: Contents,
-  saved: Contents,
-): boolean {
-  const bringsBackOldPassword =
-    unconfirmed.key !== saved.key && next.key === saved.key;
-  const known = new Set([saved, next].flatMap(accountsOf));
-  return (
-    !bringsBackOldPassword &&
-    accountsOf(unconfirmed).every((account) => known.has(account))
-  );
+export class UnconfirmedWrites {
+  readonly #writes: {
+    vault: string;
+    changesPassword: boolean;
+    /** The accounts that this write would add to the saved vault. */
+    added: string[];
+  }[] = [];
+
+  add(vault: string, change: Change, saved: readonly VaultEntry[]): void {
+    const known = accountsOf(saved);
+    const added = [...accountsOf(change.entries)].filter(
+      (account) => !known.has(account),
+    );
+    this.#writes.push({
+      vault,
+      changesPassword: change.changesPassword,
+      added,
+    });
+  }
+
+  clear(): void {
+    this.#writes.length = 0;
+  }
+
+  /**
+   * Lists the vaults that `next` may overwrite if they turn out to have landed.
+   * Another window may have used one since, so the old password must not come back
+   * and no new account may vanish. Repeating the same change is allowed.
+   */
+  replaceableBy(next: Change): string[] {
+    if (this.#writes.length === 0) {
+      return [];
+    }
+    const kept = accountsOf(next.entries);
+    return this.#writes
+      .filter(({ changesPassword }) => !changesPassword || next.changesPassword)
+      .filter(({ added }) => added.every((account) => kept.has(account)))
+      .map(({ vault }) => vault);
+  }
 }
 
 // The keyring's id is left out, because a repeated `addKeyring` gets a new one.
-function accountsOf({ entries }: Contents): string[] {
-  return listAccounts(entries).map(
-    ({ keyring, address }) => `${keyring.type} ${address}`,
+function accountsOf(entries: readonly VaultEntry[]): Set<string> {
+  return new Set(
+    listAccounts(entries).map(
+      ({ keyring, address }) => `${keyring.type} ${address}`,
+    ),
   );
 }

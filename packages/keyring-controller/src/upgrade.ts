@@ -25,7 +25,10 @@ export async function saveIfOutdated(
     const { key, header } = session.saved;
     const hasNewKey = (await lifetime.race(newKey ?? key)) !== key;
     if (hasNewKey || header.revision === 0 || store.isBehind) {
-      await session.write(noEdit, newKey);
+      await session.write(
+        noEdit,
+        newKey && { key: newKey, changesPassword: false },
+      );
     }
   });
   const waiting = lifetime

@@ -15,6 +15,14 @@ export function dataLossMarker(storage: LossyStorage): string {
   return JSON.stringify({ dataLoss: storage, iv: '', salt: '' });
 }
 
+/** Whether a store holds nothing that a vault from memory could destroy. */
+export function isEmptyOrLost(stored: string | undefined): boolean {
+  return (
+    stored === undefined ||
+    Object.values(LossyStorage).map(dataLossMarker).includes(stored)
+  );
+}
+
 /** Throws `vault-damaged` if an envelope's fields are those of a data loss marker. */
 export function assertNoDataLoss(fields: Record<string, unknown>): void {
   const storage = Object.values(LossyStorage).find(

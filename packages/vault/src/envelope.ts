@@ -1,10 +1,10 @@
 import { KeyringError } from '@keyward/keyring-api';
-import { isRecord, tryParseJson } from '@keyward/keyring-api/internal';
+import { isList, isRecord, tryParseJson } from '@keyward/keyring-api/internal';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 
 import { vaultDamaged } from './errors.js';
-import { checkDigitsOf, idFromSalt, isVaultId } from './header.js';
+import { idFromSalt, isVaultId } from './header.js';
 import type { VaultHeader } from './header.js';
 
 const FORMAT_VERSION = 1;
@@ -48,7 +48,7 @@ export function readEnvelope({ keyward, ...fields }: Fields): ParsedEnvelope {
 
 /** Writes an envelope in format 1. */
 export function formatEnvelope({ fields, header }: Envelope): string {
-  const { revision, id, overwrittenAt } = header;
+  const { revision, id, overwrites } = header;
   const text = JSON.stringify({
     ...fields,
     keyward: {
@@ -56,8 +56,7 @@ export function formatEnvelope({ fields, header }: Envelope): string {
       revision,
       checksum: checksum(fields, revision),
       id,
-      overwrittenAt,
-      overwriteCheck: overwrittenAt && checkDigitsOf(overwrittenAt),
+      overwrites,
     },
   });
   assertVaultSize(text);
@@ -91,7 +90,7 @@ function readHeader(header: unknown, fields: Fields): VaultHeader {
       `The vault is in format ${header.version}, and this version of Keyward reads up to format ${FORMAT_VERSION}. Update the app.`,
     );
   }
-  const { revision, id, overwrittenAt } = header;
+  const { revision, id, overwrites } = header;
   if (!isCount(revision) || header.checksum !== checksum(fields, revision)) {
     throw vaultDamaged('its checksum does not match');
   }
@@ -99,11 +98,7 @@ function readHeader(header: unknown, fields: Fields): VaultHeader {
   return {
     revision,
     id: isVaultId(id) ? id : undefined,
-    overwrittenAt:
-      isCount(overwrittenAt) &&
-      header.overwriteCheck === checkDigitsOf(overwrittenAt)
-        ? overwrittenAt
-        : undefined,
+    overwrites: isList(overwrites) ? overwrites.filter(isVaultId) : undefined,
   };
 }
 

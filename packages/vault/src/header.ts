@@ -11,15 +11,16 @@ export type VaultHeader = Readonly<{
   revision: number;
   /** Chosen when the vault is created, and kept across password changes and overwrites. */
   id?: string;
-  /** The revision at which `overwrite` last replaced the vault's contents, if it ever did. */
-  overwrittenAt?: number;
+  /** A random id for each time that `overwrite` replaced the vault's contents, oldest first. */
+  overwrites?: readonly string[];
 }>;
 
 /** The header of a new vault before its first save, which may overwrite another vault. */
 export function newVaultHeader(replaced: VaultHeader | undefined): VaultHeader {
+  const id = toId(randomBytes(RANDOM_DIGITS / 2));
   return replaced
-    ? { ...replaced, overwrittenAt: replaced.revision + 1 }
-    : { revision: 0, id: toId(randomBytes(RANDOM_DIGITS / 2)) };
+    ? { ...replaced, overwrites: [...(replaced.overwrites ?? []), id] }
+    : { revision: 0, id };
 }
 
 export function nextHeader(header: VaultHeader): VaultHeader {
@@ -47,10 +48,6 @@ function toId(random: Uint8Array): string {
 }
 
 function withCheckDigits(digits: string): string {
-  return digits + checkDigitsOf(digits);
-}
-
-/** Shows damage to a part of the header that the envelope's checksum cannot cover. */
-export function checkDigitsOf(value: string | number): string {
-  return bytesToHex(sha256(utf8ToBytes(String(value)))).slice(0, CHECK_DIGITS);
+  const check = bytesToHex(sha256(utf8ToBytes(digits)));
+  return digits + check.slice(0, CHECK_DIGITS);
 }

@@ -60,19 +60,34 @@ export function isSameWallet(a: WholeVault, b: WholeVault): boolean {
 
 /** Whether `later` can be what became of `earlier` through saves, password changes and overwrites. */
 export function isSuccessor(later: WholeVault, earlier: WholeVault): boolean {
-  const { revision, overwrittenAt = 0 } = earlier.header;
-  const laterOverwrittenAt = later.header.overwrittenAt ?? 0;
-  // A copy that missed an overwrite holds the replaced keys, however high its revision is.
-  const missedOverwrite =
-    later.fields.salt !== earlier.fields.salt &&
-    laterOverwrittenAt !== overwrittenAt &&
-    laterOverwrittenAt <= revision;
+  const { revision, overwrites = [] } = earlier.header;
+  // A copy that missed an overwrite holds other keys, however high its revision is.
+  const hasEveryOverwrite =
+    later.fields.salt === earlier.fields.salt ||
+    overwrites.every((id) => later.header.overwrites?.includes(id));
   return (
     // MetaMask drops the revision when it saves, so its copy may be older or newer.
     revision > 0 &&
     later.header.revision > revision &&
     isSameWallet(later, earlier) &&
-    !missedOverwrite
+    hasEveryOverwrite
+  );
+}
+
+/**
+ * Whether `stored` is a whole vault from the same `createVault` as the one with
+ * this header. A vault that states no id is given the benefit of the doubt.
+ */
+export function isSameCreation(
+  stored: Stored,
+  header: VaultHeader,
+): stored is string {
+  const found = inspect(stored);
+  const creationOf = ({ id, overwrites }: VaultHeader): string | undefined =>
+    overwrites?.slice(-1)[0] ?? id;
+  return (
+    found.condition === Condition.Whole &&
+    (!found.statesId || creationOf(found.header) === creationOf(header))
   );
 }
 

@@ -1,8 +1,9 @@
 // Shared between Keyward's own packages. Not public API.
+export { isEmptyOrLost } from './data-loss.js';
 export { assertEncryptor } from './encryptor.js';
 export { newVaultHeader, nextHeader } from './header.js';
 export type { VaultHeader } from './header.js';
-export { headerOf } from './inspect.js';
+export { headerOf, isSameCreation } from './inspect.js';
 export { openVault } from './open.js';
 export type { Credentials, DecryptedVault } from './open.js';
 export { newRecord, readRecords, withContent, writeRecord } from './records.js';

@@ -88,6 +88,13 @@ function compareWholeCopies(
   if (isSuccessor(spare, main)) {
     return use(spare);
   }
+  if (spare.isStaged && !isSameWallet(main, spare)) {
+    // This is another wallet, or else a password change that a release without ids cut short.
+    const error = storeFailed(
+      `The mirror's second store holds a staged vault that may be of another wallet, so nothing was saved. ${HOW_TO_CHOOSE}`,
+    );
+    return { verdict: Verdict.ReadOnly, vault: main.text, error };
+  }
   const problem = isSameWallet(main, spare)
     ? 'different vaults, and nothing tells which is newer'
     : 'vaults that seem to be of different wallets';
@@ -128,11 +135,7 @@ function isUnfinishedSave(
   main: Copy<WholeVault>,
 ): boolean {
   const lead = spare.header.revision - main.header.revision;
-  // The first release wrote no id, so only the revision links its password change to the main copy.
-  const followsMain =
-    isSameWallet(spare, main) ||
-    (lead === 1 && !spare.statesId && !main.statesId);
-  return spare.isStaged && lead <= 1 && followsMain;
+  return spare.isStaged && lead <= 1 && isSameWallet(spare, main);
 }
 
 /** Of two copies of one ciphertext, the better one has lost less of its header. */
@@ -140,7 +143,7 @@ function hasFullerHeader(a: WholeVault, b: WholeVault): boolean {
   const count = ({ header, statesId }: WholeVault): number =>
     Number(header.revision > 0) +
     Number(statesId) +
-    Number(header.overwrittenAt !== undefined);
+    (header.overwrites?.length ?? 0);
   return count(a) > count(b);
 }
 
@@ -156,11 +159,10 @@ function isDamagedOtherWallet(
   { text = '' }: Copy,
   { fields, header }: WholeVault,
 ): boolean {
-  const saltAt = text.search(/"salt":\s*"[^"]/u);
   const sharesAValue = [header.id, fields.salt, fields.iv].some(
     (value) => typeof value === 'string' && text.includes(value),
   );
-  return saltAt >= 0 && text.includes('}', saltAt) && !sharesAValue;
+  return /"salt":\s*"[^"]+"/u.test(text) && !sharesAValue;
 }
 
 function toCopy(stored: Stored, hasMark: boolean): Copy {

@@ -2,15 +2,18 @@ import { KeyringError } from '@keyward/keyring-api';
 import { hasMethods, invalidInput } from '@keyward/keyring-api/internal';
 
 import { GuardedStore } from './guarded-store.js';
+import { Condition, inspect } from './inspect.js';
 import { PATIENCE_SECONDS, storeFailed } from './store-checks.js';
 import type { Stored, VaultStore } from './store.js';
 import { writeAndVerify } from './verified-write.js';
 import type { WriteFailure } from './verified-write.js';
-import { WriteOutcome } from './write-outcome.js';
+import { StoreAnswer, UNREADABLE, WriteOutcome } from './write-outcome.js';
 
 /** One of a mirror's two stores, with errors that say which one it is. */
 export class MirrorSide {
   readonly #store: GuardedStore;
+
+  readonly #isSpare: boolean;
 
   constructor(store: VaultStore, position: 'first' | 'second') {
     if (!hasMethods(store, 'read', 'write')) {
@@ -20,6 +23,7 @@ export class MirrorSide {
     }
     const name = `The mirror's ${position} store`;
     this.#store = new GuardedStore(store, name, PATIENCE_SECONDS);
+    this.#isSpare = position === 'second';
   }
 
   async read(): Promise<Stored> {
@@ -40,10 +44,14 @@ export class MirrorSide {
   async replace(vault: string, expected: Stored): Promise<boolean> {
     const write = { vault, expected, previous: expected };
     const failure = await writeAndVerify(this.#store, write);
-    if (failure && failure.outcome !== WriteOutcome.Conflict) {
-      throw this.errorFor(failure);
+    // Other contexts stage and heal the spare at any moment, so finding their vault there is no fault.
+    if (!failure || (this.#isSpare && wasReplacedAfterwards(failure))) {
+      return true;
     }
-    return !failure;
+    if (failure.outcome === WriteOutcome.Conflict) {
+      return false;
+    }
+    throw this.errorFor(failure);
   }
 
   /** Makes the write that decides a save. It waits as long as the store takes. */
@@ -65,4 +73,12 @@ export class MirrorSide {
       { cause: error.cause ?? error },
     );
   }
+}
+
+function wasReplacedAfterwards({ answer, found }: WriteFailure): boolean {
+  return (
+    answer === StoreAnswer.Accepted &&
+    found !== UNREADABLE &&
+    inspect(found).condition === Condition.Whole
+  );
 }

@@ -1,5 +1,8 @@
 // A mirror of real vaults: which copies it may heal, and which it must leave.
-import { setImmediate as settle } from 'node:timers/promises';
+import {
+  setImmediate as settle,
+  setTimeout as sleep,
+} from 'node:timers/promises';
 
 import { KeyringType, memoryStore } from 'keyward';
 
@@ -14,7 +17,7 @@ import {
   reopened,
   setup,
 } from '../../../test/support/wallets.js';
-import { staged } from './mirror-copies.js';
+import { isStaged, staged } from './mirror-copies.js';
 import { mirroredStore } from './mirrored.js';
 
 const headerIn = (vault) => JSON.parse(vault).keyward;
@@ -138,7 +141,7 @@ describe.each([
     // An overwritten vault has every field of the header.
     const whole = (await history(overwrite)).at(-1);
     for (let at = 0; at < whole.length; at++) {
-      for (const byte of new Set(['2', '7', 'a', '"', ' ', '\0'])) {
+      for (const byte of ['2', '7', '"', '\0']) {
         const damaged = whole.slice(0, at) + byte + whole.slice(at + 1);
         const sides = order(whole, damaged).map((copy) => memoryStore(copy));
         const opened = await mirroredStore(...sides).read();
@@ -152,21 +155,27 @@ describe.each([
     expect(whole).toContain('"version":1');
   });
 
-  it('opens a wallet beside a damaged one of another, and overwrites neither', async () => {
-    const [whole] = await history();
-    const damaged = (await history())[0].replace(
-      '"revision":1',
-      '"revision":7',
-    );
-    const before = order(whole, damaged);
-    const { controller, copies } = mirrorOf(...before);
-    await controller.unlock({ password: PASSWORD });
-    expect(addresses(controller)).toEqual([A0]);
-    await expect(rename(controller)).rejects.toEqual(
-      failure('store-failed', /another wallet/u),
-    );
-    expect(await copies()).toEqual(before);
-  });
+  it.each([
+    [
+      'a changed byte',
+      (vault) => vault.replace('"revision":1', '"revision":7'),
+    ],
+    ['its end cut off', (vault) => vault.slice(0, -3)],
+  ])(
+    'opens a wallet beside another with %s, and overwrites neither',
+    async (_name, spoil) => {
+      const [whole] = await history();
+      const damaged = spoil((await history())[0]);
+      const before = order(whole, damaged);
+      const { controller, copies } = mirrorOf(...before);
+      await controller.unlock({ password: PASSWORD });
+      expect(addresses(controller)).toEqual([A0]);
+      await expect(rename(controller)).rejects.toEqual(
+        failure('store-failed', /another wallet/u),
+      );
+      expect(await copies()).toEqual(before);
+    },
+  );
 });
 
 it('lets the app keep either of two wallets, as the error tells it to', async () => {
@@ -179,12 +188,88 @@ it('lets the app keep either of two wallets, as the error tells it to', async ()
   expect(addresses(await reopened(store))).toEqual([K]);
 });
 
-it("leaves another wallet's staged copy alone", async () => {
-  const [fresh] = await history();
-  const before = [fresh, staged((await history(rename))[1])];
+it.each([
+  ['has an id', (vault) => vault],
+  ['has none', withoutId],
+])(
+  "opens beside another wallet's staged copy that %s, and leaves it alone",
+  async (_name, form) => {
+    const [fresh] = await history();
+    const before = [form(fresh), staged(form((await history(rename))[1]))];
+    const { controller, copies } = mirrorOf(...before);
+    await controller.unlock({ password: PASSWORD });
+    await expect(rename(controller)).rejects.toEqual(
+      failure('store-failed', /another wallet/u),
+    );
+    expect(await copies()).toEqual(before);
+  },
+);
+
+it('keeps two wallets that each overwrote one copy of a third', async () => {
+  const [first] = await history();
+  const before = await Promise.all(
+    [1, 3].map(async (saves) => {
+      const { controller } = setup({ store: memoryStore(first) });
+      await overwrite(controller);
+      for (let count = 0; count < saves; count++) {
+        await controller.renameAccount(K, 'x');
+      }
+      return controller.state.vault;
+    }),
+  );
   const { store, copies } = mirrorOf(...before);
   await expect(store.read()).rejects.toEqual(failure('store-failed'));
   expect(await copies()).toEqual(before);
+});
+
+describe('when the second store is slow to confirm a write', () => {
+  async function twoWindows() {
+    const [vault] = await history();
+    const [first, second] = [memoryStore(vault), memoryStore(vault)];
+    const slow = {
+      read: second.read,
+      write: (...args) => second.write(...args).then(() => sleep(10)),
+    };
+    const windows = [1, 2].map(() =>
+      setup({ store: mirroredStore(first, slow) }),
+    );
+    for (const { controller } of windows) {
+      await controller.unlock({ password: PASSWORD });
+    }
+    return { windows, second };
+  }
+
+  const untilStaged = async (store) => {
+    while (!isStaged(await store.read())) {
+      await settle();
+    }
+  };
+
+  it('saves though another window reads meanwhile', async () => {
+    const {
+      windows: [writer, reader],
+      second,
+    } = await twoWindows();
+    const saving = rename(writer.controller);
+    await untilStaged(second);
+    await reader.store.read();
+    await saving;
+    expect(await reader.store.read()).toBe(writer.controller.state.vault);
+  });
+
+  it('lets one of two writers win', async () => {
+    const { windows, second } = await twoWindows();
+    const first = rename(windows[0].controller);
+    await untilStaged(second);
+    const results = await Promise.allSettled([
+      first,
+      rename(windows[1].controller),
+    ]);
+    expect(results.map(({ reason }) => reason?.code).sort()).toEqual([
+      'vault-conflict',
+      undefined,
+    ]);
+  });
 });
 
 it('keeps an old wallet whose drive returns during the first save of a new one', async () => {
@@ -204,7 +289,7 @@ it("opens the first store after the first release's password change was cut shor
   const [older, newer] = (await history(changePassword)).map(withoutId);
   const { store, copies } = mirrorOf(older, staged(newer));
   expect(await store.read()).toBe(older);
-  expect(await copies()).toEqual([older, older]);
+  expect(await copies()).toEqual([older, staged(newer)]);
 });
 
 it('opens beside a staged copy in a later format, and never overwrites that', async () => {

@@ -148,9 +148,11 @@ class Mirror {
       return;
     }
     // If nobody can tell whether the commit landed, a staged spare suits either case.
-    const isUnknown =
-      failure.outcome === WriteOutcome.Unknown && failure.found === UNREADABLE;
-    if (!isUnknown) {
+    if (
+      failure.found !== UNREADABLE ||
+      failure.isTakenBack ||
+      failure.outcome === WriteOutcome.Conflict
+    ) {
       await ignoreFailure(this.#unstage(vault, view));
     }
     throw failure.found === staged(vault)

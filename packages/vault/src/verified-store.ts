@@ -1,3 +1,4 @@
+import { isEmptyOrLost } from './data-loss.js';
 import { GuardedStore } from './guarded-store.js';
 import type { Stored, VaultStore } from './store.js';
 import { writeAndVerify } from './verified-write.js';
@@ -14,10 +15,10 @@ export class VerifiedStore {
 
   /**
    * A vault that the store has lost or not yet been given. While the store holds
-   * `text`, which is nothing or the damage from a write of ours, reads return
-   * `vault` and the next write replaces `text`.
+   * nothing, or the damage from a write of ours, reads return this vault and the
+   * next write goes over what is there.
    */
-  #fallback: { text: Stored; vault: Stored } | undefined;
+  #fallback: { vault: Stored; standsFor(found: Stored): boolean } | undefined;
 
   #writeInProgress: { vault: string; previous: Stored } | undefined;
 
@@ -32,9 +33,9 @@ export class VerifiedStore {
     return this.#fallback !== undefined;
   }
 
-  /** While the store is empty, reads return this vault and the next write saves it. */
+  /** While the store is empty or has lost its data, reads return this vault and the next write saves it. */
   useWhileEmpty(vault: string): void {
-    this.#fallback = { text: undefined, vault };
+    this.#fallback = { vault, standsFor: isEmptyOrLost };
   }
 
   async read(): Promise<Stored> {
@@ -52,7 +53,7 @@ export class VerifiedStore {
     ) {
       return write.previous;
     }
-    if (fallback && found === fallback.text) {
+    if (fallback?.standsFor(found)) {
       return fallback.vault;
     }
     this.#forget(fallback);
@@ -82,8 +83,10 @@ export class VerifiedStore {
       return;
     }
     this.#failedWriteCount += 1;
-    if (failure.damage) {
-      this.#fallback = { text: failure.damage.text, vault: previous };
+    const { damage } = failure;
+    if (damage) {
+      const standsFor = (found: Stored): boolean => found === damage.text;
+      this.#fallback = { vault: previous, standsFor };
     }
     throw failure.error;
   }
@@ -94,12 +97,13 @@ export class VerifiedStore {
     replaceable: readonly Stored[],
   ): Promise<Stored> {
     const fallback = this.#fallback;
-    const others =
-      fallback && fallback.vault === previous
-        ? [...replaceable, fallback.text]
-        : replaceable;
-    const found = others.length > 0 ? await this.#store.read() : previous;
-    return others.includes(found) ? found : previous;
+    if (!fallback && replaceable.length === 0) {
+      return previous;
+    }
+    const found = await this.#store.read();
+    const isStoodFor =
+      fallback?.vault === previous && fallback?.standsFor(found);
+    return isStoodFor || replaceable.includes(found) ? found : previous;
   }
 
   /** Drops a fallback that is no longer needed, unless a newer one has taken its place. */

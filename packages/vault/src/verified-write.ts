@@ -2,7 +2,6 @@
 import type { KeyringError } from '@keyward/keyring-api';
 
 import type { GuardedStore, WriteReply } from './guarded-store.js';
-import { headerOf } from './inspect.js';
 import { storeFailed } from './store-checks.js';
 import { vaultConflict } from './store.js';
 import type { Stored } from './store.js';
@@ -26,11 +25,11 @@ export type Write = {
   hasNoTimeout?: boolean;
 };
 
-export type WriteFailure = {
+export type WriteFailure = Pick<WriteEvidence, 'answer' | 'found'> & {
   outcome: Exclude<WriteOutcome, WriteOutcome.Saved>;
   error: KeyringError;
-  /** What the store held right after the write. */
-  found: WriteEvidence['found'];
+  /** Set if the write was torn or unreadable, and the previous vault has been put back. */
+  isTakenBack?: boolean;
   /** Present if this write may have left damage in the store, in place of `previous`. */
   damage?: Damage;
 };
@@ -39,6 +38,20 @@ type Damage = { text: Stored };
 
 type Attempt = WriteReply &
   Pick<WriteEvidence, 'found'> & { outcome: WriteOutcome };
+
+/** What putting the previous vault back came to. */
+enum Repair {
+  /** The store holds the previous vault again. */
+  TakenBack = 'taken-back',
+  /** The store holds the new vault after all: the read that found it spoiled was wrong. */
+  NotNeeded = 'not-needed',
+  /** Another writer got there first, and may or may not have built on the new vault. */
+  Overtaken = 'overtaken',
+  Failed = 'failed',
+}
+
+const CHECK_AGAIN =
+  'so it may or may not keep the change. Unlock again to load what it holds, then check.';
 
 /**
  * Writes a vault, reads it back, and puts the previous one back if the store
@@ -49,32 +62,38 @@ export async function writeAndVerify(
   write: Write,
 ): Promise<WriteFailure | undefined> {
   const { outcome, found, answer, error } = await attempt(store, write);
-  const cause = error?.cause ?? error;
+  const failed = (problem: string): KeyringError =>
+    storeFailed(`${store.name} ${problem}`, error?.cause ?? error);
   switch (outcome) {
     case WriteOutcome.Saved:
       return undefined;
     case WriteOutcome.Conflict:
-      return { outcome, found, error: vaultConflict() };
+      return { outcome, answer, found, error: vaultConflict() };
     case WriteOutcome.Refused:
-      return {
-        outcome,
-        found,
-        error: error ?? storeFailed(`${store.name} refused the vault.`),
-      };
+      return { outcome, answer, found, error: error ?? failed('refused it.') };
     case WriteOutcome.Unknown: {
       const problem =
         answer === StoreAnswer.TimedOut
           ? `did not answer a write in ${store.timeoutSeconds} seconds`
           : 'could not confirm the save';
-      const message = `${store.name} ${problem}, so it may or may not keep the change. Unlock again to load what it holds, then check.`;
-      return { outcome, found, error: storeFailed(message, cause) };
+      const unknown = failed(`${problem}, ${CHECK_AGAIN}`);
+      return { outcome, answer, found, error: unknown };
     }
-    case WriteOutcome.Torn: {
-      const torn = found === UNREADABLE ? undefined : found;
-      return repairTornWrite(store, write.previous, torn, cause);
+    case WriteOutcome.Torn:
+    case WriteOutcome.Unreadable: {
+      const { repair, damage } = await putBack(store, write, found);
+      if (repair === Repair.NotNeeded) {
+        return undefined;
+      }
+      return {
+        outcome,
+        answer,
+        found,
+        damage,
+        isTakenBack: repair === Repair.TakenBack,
+        error: failed(describeSpoiledWrite(outcome, repair)),
+      };
     }
-    case WriteOutcome.Unreadable:
-      return takeBackUnreadableWrite(store, write);
   }
 }
 
@@ -92,73 +111,63 @@ async function attempt(
   return { ...reply, found, outcome };
 }
 
-async function repairTornWrite(
-  store: GuardedStore,
-  previous: Stored,
-  torn: Stored,
-  cause: unknown,
-): Promise<WriteFailure> {
-  const failure = (result: string, damage?: Damage): WriteFailure => ({
-    outcome: WriteOutcome.Torn,
-    found: torn,
-    error: storeFailed(
-      `${store.name} kept only part of the vault, or none of it, ${result}`,
-      cause,
-    ),
-    damage,
-  });
-  const takenBack =
-    'so the change was taken back. Check its free space, then try again.';
-  if (torn === previous) {
-    return failure(takenBack);
-  }
-  if (previous === undefined) {
-    // A store cannot be emptied again, so a torn first vault stays until the next write.
-    return failure(takenBack, { text: torn });
-  }
-  const repair = await attempt(store, { vault: previous, expected: torn });
-  // After a conflict, another writer has replaced the damage with a vault of their own.
-  if (wasPutBack(repair) || repair.outcome === WriteOutcome.Conflict) {
-    return failure(takenBack);
-  }
-  return failure(
-    'and the last vault could not be put back. Keep the app open, as it may have the only copy. Check the free space, then save or unlock again.',
-    damageLeftBy(repair) ?? { text: torn },
-  );
-}
-
-/** Some stores take a value that they can never return, such as a row over 2 MB on Android. */
-async function takeBackUnreadableWrite(
+/** Replaces a torn or unreadable write with the previous vault. */
+async function putBack(
   store: GuardedStore,
   { vault, previous }: Write,
-): Promise<WriteFailure> {
-  const repair =
-    previous === undefined
-      ? undefined
-      : await attempt(store, { vault: previous, expected: vault });
-  const isTakenBack = repair !== undefined && wasPutBack(repair);
-  const result = isTakenBack
-    ? 'so the change was taken back. The vault may be too large for it. Try again, or use another store.'
-    : 'and may or may not keep the change. Keep the app open until it can be read again, as the app may have the only copy.';
-  return {
-    outcome: isTakenBack ? WriteOutcome.Unreadable : WriteOutcome.Unknown,
-    found: UNREADABLE,
-    error: storeFailed(
-      `${store.name} took the vault but could not read it back, ${result}`,
-    ),
-    damage: damageLeftBy(repair),
-  };
+  found: WriteEvidence['found'],
+): Promise<{ repair: Repair; damage?: Damage }> {
+  if (found === previous) {
+    return { repair: Repair.TakenBack };
+  }
+  const damage = found === UNREADABLE ? undefined : { text: found };
+  if (previous === undefined) {
+    // A store cannot be emptied again, but a torn first vault can be ignored until the next write.
+    return { repair: damage ? Repair.TakenBack : Repair.Failed, damage };
+  }
+  const expected = damage ? damage.text : vault;
+  const after = await attempt(store, { vault: previous, expected });
+  if (after.found === vault) {
+    return { repair: Repair.NotNeeded };
+  }
+  switch (after.outcome) {
+    // If the store accepts the previous vault and still cannot be read, nothing more can be done.
+    case WriteOutcome.Saved:
+    case WriteOutcome.Unreadable:
+      return { repair: Repair.TakenBack };
+    case WriteOutcome.Conflict:
+      return { repair: Repair.Overtaken };
+    case WriteOutcome.Torn:
+      return {
+        repair: Repair.Failed,
+        damage: after.found === UNREADABLE ? damage : { text: after.found },
+      };
+    case WriteOutcome.Refused:
+    case WriteOutcome.Unknown:
+      return { repair: Repair.Failed, damage };
+  }
 }
 
-/** If the store accepted the previous vault and still cannot be read, nothing more can be done. */
-function wasPutBack({ outcome }: Attempt): boolean {
-  return outcome === WriteOutcome.Saved || outcome === WriteOutcome.Unreadable;
-}
-
-function damageLeftBy(repair: Attempt | undefined): Damage | undefined {
-  return repair?.outcome === WriteOutcome.Torn &&
-    repair.found !== UNREADABLE &&
-    headerOf(repair.found) === undefined
-    ? { text: repair.found }
-    : undefined;
+function describeSpoiledWrite(
+  outcome: WriteOutcome.Torn | WriteOutcome.Unreadable,
+  repair: Exclude<Repair, Repair.NotNeeded>,
+): string {
+  const isTorn = outcome === WriteOutcome.Torn;
+  const problem = isTorn
+    ? 'kept only part of the vault, or none of it'
+    : 'took the vault but could not read it back';
+  switch (repair) {
+    case Repair.TakenBack: {
+      const remedy = isTorn
+        ? 'Check its free space, then try again.'
+        : 'The vault may be too large for it. Try again, or use another store.';
+      return `${problem}, so the change was taken back. ${remedy}`;
+    }
+    case Repair.Overtaken:
+      return `${problem}, and has changed since, ${CHECK_AGAIN}`;
+    case Repair.Failed:
+      return isTorn
+        ? `${problem}, and the last vault could not be put back. Keep the app open, as it may have the only copy. Check the free space, then save or unlock again.`
+        : `${problem}, and may or may not keep the change. Keep the app open until the store can be read again, as the app may have the only copy.`;
+  }
 }
