@@ -55,6 +55,45 @@ it('counts the values of JSON text, not the commas in its strings', async () => 
   }
 });
 
+describe('a call to the node', () => {
+  const slots = (count) =>
+    Object.fromEntries(
+      Array.from({ length: count }, (_, slot) => [`0x${slot}`, '0x1']),
+    );
+  const withNode = async () => {
+    const bodies = [];
+    const { other } = await connected({
+      fetch: async (_url, { body }) => {
+        bodies.push(body);
+        return Response.json({ id: JSON.parse(body).id, result: '0x' });
+      },
+    });
+    return { other, bodies };
+  };
+
+  it.each(
+    Object.entries({
+      'call data': () => [{ data: `0x${'00'.repeat(3 * MIB)}` }],
+      'state overrides': () => [{}, 'latest', { [A0]: { state: slots(3e4) } }],
+    }),
+  )('may have more %s than a prompt could show', async (_name, params) => {
+    const { other, bodies } = await withNode();
+    expect(await other('eth_call', ...params())).toBe('0x');
+    expect(bodies[0].includes(JSON.stringify(params()))).toBe(true);
+  });
+
+  it.each(
+    Object.entries({
+      '16 MiB': () => ({ data: '0'.repeat(16 * MIB) }),
+      '500,000 values': () => Array(500_000).fill(0),
+    }),
+  )('is not sent if it has over %s', async (_name, param) => {
+    const { other, bodies } = await withNode();
+    expect(await outcome(other('eth_call', param()))).toBe(-32005);
+    expect(bodies).toHaveLength(0);
+  });
+});
+
 it('gives a plug-in a JSON copy of its params', async () => {
   const methods = { echo: ({ params }) => params };
   const { other } = await connected({

@@ -26,11 +26,17 @@ export const SHOWABLE: SizeLimit = {
     'The request is too large: it has over 4 MiB of text or hex, or over 20,000 values. Send a smaller one.',
 };
 
-/** For params that are copied, or sent to a node, as JSON. */
+/**
+ * For params that are not shown, but copied or sent to a node as JSON. It is more
+ * than geth and reth take by default, so a large call is the node's to refuse.
+ */
 export const AS_JSON: SizeLimit = {
-  ...SHOWABLE,
+  characters: 16 * MIB,
+  values: 500_000,
   valuesPerByte: 1,
   lengthOf: escapedLength,
+  message:
+    'The request is too large: it has over 16 MiB of text or hex, or over 500,000 values. Send a smaller one.',
 };
 
 /** As much as a snap's sandbox takes in one message. Sites send proving keys to snaps, for example. */
