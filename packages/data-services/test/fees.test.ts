@@ -98,6 +98,30 @@ describe('suggested fees', () => {
     expect(low.maxPriorityFeePerGas).toBe(gwei(0.001));
   });
 
+  it.each([0, 500])(
+    'stay at a gas price of %i gwei after a send, where the base fee is zero',
+    async (amount) => {
+      const node = nodes.zeroBaseFee;
+      const price = gwei(amount);
+      const faults = {
+        eth_gasPrice: () => ({ result: price }),
+        eth_maxPriorityFeePerGas: () => ({ result: gwei(1) }),
+      };
+      const before = await node.rpc('evm_snapshot');
+      await mineTransfer(node, {
+        maxFeePerGas: price,
+        maxPriorityFeePerGas: price,
+      });
+      const { low } = await fetchFees(node, faults);
+      await node.rpc('evm_revert', before);
+      expect(low).toEqual({
+        gasPrice: price,
+        maxFeePerGas: price,
+        maxPriorityFeePerGas: price,
+      });
+    },
+  );
+
   it("name the next block's base fee", async () => {
     await nodes.london.rpc('evm_mine');
     const { baseFee } = await fetchFees(nodes.london);

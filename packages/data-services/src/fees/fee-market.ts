@@ -77,8 +77,14 @@ async function fetchLatestBaseFee(read: Read): Promise<bigint | undefined> {
     : decodeQuantity(baseFeePerGas, 'a base fee');
 }
 
-/** A node that suggests no tip may still have a minimum, which its gas price includes. */
+/**
+ * A node that suggests no tip may still have a minimum, which its gas price
+ * includes. Where the base fee is zero, the tip is the whole of that price.
+ */
 async function fetchNodeTip(read: Read, baseFee: bigint): Promise<bigint> {
+  if (baseFee === 0n) {
+    return fetchGasPrice(read);
+  }
   const answer = await readOrRefusal(read, {
     method: 'eth_maxPriorityFeePerGas',
   });

@@ -81,6 +81,20 @@ describe('suggestTips', () => {
       1000,
       [1000, 1100, 1250],
     ],
+    [
+      'believes the fixed price of a quiet chain whose base fee is zero',
+      0,
+      blocks(1, TRANSFER, 500),
+      500,
+      [500, 550, 625],
+    ],
+    [
+      'prefers a block that paid less, though the base fee is zero',
+      0,
+      [...blocks(1, TRANSFER, 3), ...blocks(1, TRANSFER, 500)],
+      500,
+      [3, 3.3, 3.75],
+    ],
     ['follows ordinary blocks', 10, blocks(5, 0.5, 1, 2, 3), 0.5, [1, 2, 3]],
     [
       'caps the tips of blocks that had room',

@@ -68,6 +68,9 @@ export function isBusy(blocks: RecentBlock[]): boolean {
  * A node can be misled too: anvil suggests whatever the last block paid, even
  * if that was one transfer. A huge suggestion that only repeats a block or two
  * of a quiet spell gives way to the least tip of the other blocks, or to 1 gwei.
+ *
+ * Where the base fee is zero, a chain's fixed price looks just the same, and no
+ * lower tip would ever be mined. There, only a block that paid less overrules it.
  */
 function withoutOutlier(
   { baseFee, blocks }: FeeHistory,
@@ -83,7 +86,7 @@ function withoutOutlier(
   if (!isOutlier) {
     return suggestion;
   }
-  const [leastTip = GWEI] = others
+  const [leastTip = baseFee > 0n ? GWEI : suggestion] = others
     .map((block) => block.tips.low)
     .filter((tip) => tip > 0n)
     .sort((left, right) => Number(left - right));
