@@ -5,7 +5,7 @@ import {
   own,
 } from '@keyward/keyring-api/internal';
 
-import { assertTextDepth, assertTextValues, limitExceeded } from './limits.js';
+import { assertParsable, limitExceeded } from './limits.js';
 
 /** The RLP encoder spreads a list into arguments, and engines bound those. */
 const MAX_LIST_ITEMS = 50_000;
@@ -73,8 +73,7 @@ export function readJson(
   if (typeof value !== 'string') {
     return value;
   }
-  assertTextDepth(value);
-  assertTextValues(value, maxValues);
+  assertParsable(value, maxValues);
   try {
     return JSON.parse(value.trim());
   } catch {

@@ -21,7 +21,7 @@ export { parseRequest } from './request.js';
 export { buildVerifiedResult } from './result.js';
 export type { OutsideSignature } from './result.js';
 export { toRpcForm } from './rpc-form.js';
-export { assertTextDepth } from './limits.js';
+export { assertParsable } from './limits.js';
 export { forEachOutsideStrings } from './json-text.js';
 export { parseTypedDataV1 } from './typed-data-v1.js';
 export { parseTypedData } from './typed-data.js';

@@ -6,6 +6,9 @@ import { forEachOutsideStrings } from './json-text.js';
 
 export const MAX_REQUEST_BYTES = 16 * 1024 * 1024;
 
+/** Enough for 16 MiB of encoded typed data, and its types. */
+export const MAX_VALUES = 600_000;
+
 export const MAX_DEPTH = 64;
 
 export function limitExceeded(message: string): KeyringError {
@@ -73,8 +76,14 @@ export function assertRequestSize(params: unknown): void {
   measure(params, 0);
 }
 
+/** Refuses JSON text that would take too much time or memory to parse. */
+export function assertParsable(json: string, maxValues = MAX_VALUES): void {
+  assertTextDepth(json);
+  assertTextValues(json, maxValues);
+}
+
 /** As the depth check above, for JSON text: parsing millions of levels takes seconds. */
-export function assertTextDepth(json: string): void {
+function assertTextDepth(json: string): void {
   let depth = 0;
   forEachOutsideStrings(json, (character) => {
     if (character === ']' || character === '}') {
@@ -89,7 +98,7 @@ export function assertTextDepth(json: string): void {
 }
 
 /** Counts the values in JSON text without parsing it. Parsed, each `{}` takes some 60 bytes. */
-export function assertTextValues(json: string, maxValues: number): void {
+function assertTextValues(json: string, maxValues: number): void {
   let count = 1;
   let opened = -1;
   forEachOutsideStrings(json, (character, index) => {

@@ -4,6 +4,7 @@ import { utf8ToBytes } from '@noble/hashes/utils.js';
 import { readAnyCaseAddress } from './address.js';
 import { decodeUtf8, readHex, toHex } from './bytes.js';
 import { readInt, readUint } from './integers.js';
+import { MAX_VALUES } from './limits.js';
 
 export type Atom = string | number | boolean;
 
@@ -17,8 +18,7 @@ export type TypedDataRules = {
 
 export const STRICT_RULES: TypedDataRules = {
   readAtom,
-  // Enough for 16 MiB of encoded values, and their types.
-  maxValues: 600_000,
+  maxValues: MAX_VALUES,
 };
 
 /** Whether a type is one of Solidity's, as opposed to a struct or an array. */

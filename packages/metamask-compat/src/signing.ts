@@ -1,4 +1,4 @@
-import { assertTextDepth } from '@keyward/eth-signing/internal';
+import { assertParsable } from '@keyward/eth-signing/internal';
 import { invalidInput, isRecord } from '@keyward/keyring-api/internal';
 
 import { toAddress } from './classic-signing.js';
@@ -94,7 +94,7 @@ export async function signTypedMessage(
     const isText =
       typeof data === 'string' && version !== SignTypedDataVersion.V1;
     if (isText) {
-      assertTextDepth(data);
+      assertParsable(data);
     }
     const typed: unknown = isText ? JSON.parse(data) : data;
     return await ask(keyrings, 'signTypedData', from, typed, { version });
