@@ -214,6 +214,42 @@ describe('the origin', () => {
     await liar.close();
   });
 
+  it('decides how large a request may be, before it is parsed', async () => {
+    const stranger = await example.open(example.sites[1]);
+    // The page builds the params, as they are too many to pass to it.
+    const askWithValues = (page, count) =>
+      page.evaluate(
+        (length) =>
+          new Promise((resolve) => {
+            const request = {
+              method: 'no_method',
+              params: Array(length).fill({}),
+            };
+            addEventListener(
+              'eip6963:announceProvider',
+              ({ detail }) =>
+                resolve(
+                  detail.provider.request(request).catch(({ code }) => code),
+                ),
+              { once: true },
+            );
+            dispatchEvent(new Event('eip6963:requestProvider'));
+          }),
+        count,
+      );
+    // Only the wallet says 4200, so those requests were parsed.
+    expect([
+      await askWithValues(stranger, 1000),
+      await askWithValues(stranger, 600_000),
+      await askWithValues(stranger, 10_000_000),
+      await askWithValues(dapp, 600_000),
+      await askWithValues(dapp, 10_000_000),
+    ]).toEqual([4200, -32005, -32005, 4200, -32005]);
+    const commas = '\\",'.repeat(600_000);
+    expect(await ask(stranger, 'no_method', [commas])).toBe(4200);
+    await stranger.close();
+  });
+
   it("is a frame's own, and a sandboxed frame has none", async () => {
     const [trusted, other] = example.sites;
     const foreign = await frameIn(dapp, { src: other });

@@ -11,6 +11,7 @@ export const WORKER_STARTED = 'worker-started';
 
 export type RpcFailure = { code: number; message: string; data?: unknown };
 
+/** A request starts with `kind` and `id`, in that order, so that the worker can refuse one without parsing it. */
 export type PageMessage =
   | { kind: 'listen' }
   | { kind: 'request'; id: number; method: unknown; params: unknown };

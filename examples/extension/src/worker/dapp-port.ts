@@ -6,9 +6,8 @@ import type { RpcFailure, WalletMessage } from '../dapp-protocol.js';
 import type { App } from './app.js';
 import { channelOf } from './channel.js';
 import type { Channel } from './channel.js';
+import { parseRequest, requestId } from './page-request.js';
 import { stayAwake } from './stay-awake.js';
-
-type Request = { id: number; method: string; params: unknown };
 
 const EVENTS = ['chainChanged', 'accountsChanged', 'message'] as const;
 
@@ -25,9 +24,10 @@ export function serveDapp(port: chrome.runtime.Port, app: Promise<App>): void {
     return { ...started, provider };
   });
 
-  const answer = async ({ id, ...request }: Request): Promise<void> => {
+  const answer = async (id: number, text: string): Promise<void> => {
     try {
       const { provider, prompts } = await ready;
+      const request = await parseRequest(text, provider);
       if (origins.has(port)) {
         const work = async (): Promise<unknown> => provider.request(request);
         // A page that has a plugin's API always has a poll open, which would hold the prompt window.
@@ -42,10 +42,11 @@ export function serveDapp(port: chrome.runtime.Port, app: Promise<App>): void {
   };
 
   origins.set(port, origin);
-  port.onMessage.addListener((text: unknown) => {
-    const request = readRequest(text);
-    if (request) {
-      void stayAwake(answer(request));
+  port.onMessage.addListener((message: unknown) => {
+    const text = typeof message === 'string' ? message : '';
+    const id = requestId(text);
+    if (id !== undefined) {
+      void stayAwake(answer(id, text));
     }
   });
   void channel.closed.then(() => origins.delete(port));
@@ -99,19 +100,6 @@ async function forwardEvents(
       send({ kind: 'event', name, payload });
     provider.on(name, listener);
     void closed.then(() => provider.removeListener(name, listener));
-  }
-}
-
-/** A page may send anything. The wallet checks `method` and `params`. */
-function readRequest(text: unknown): Request | undefined {
-  const parse: (json: string) => Record<string, unknown> = JSON.parse;
-  try {
-    const { id, method, params } = parse(String(text));
-    return typeof id === 'number'
-      ? { id, method: typeof method === 'string' ? method : '', params }
-      : undefined;
-  } catch {
-    return undefined;
   }
 }
 
