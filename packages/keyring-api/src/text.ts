@@ -106,9 +106,9 @@ function likelihood(unit: number): number {
 function fromCharCodes(codes: Uint8Array | Uint16Array): string {
   let text = '';
   for (let offset = 0; offset < codes.length; offset += MAX_ARGUMENTS) {
-    text += String.fromCharCode(
-      ...codes.subarray(offset, offset + MAX_ARGUMENTS),
-    );
+    const part = codes.subarray(offset, offset + MAX_ARGUMENTS);
+    // Spreading a typed array into arguments is much slower.
+    text += String(Reflect.apply(String.fromCharCode, undefined, part));
   }
   return text;
 }

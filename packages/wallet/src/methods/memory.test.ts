@@ -34,7 +34,8 @@ it('answers large requests in a heap of 96 MB, of which one request takes 30', a
   });
   const child = spawnSync(
     process.execPath,
-    ['--max-old-space-size=96', '--input-type=module'],
+    // Collecting on one thread takes less CPU time in all.
+    ['--max-old-space-size=96', '--single-threaded-gc', '--input-type=module'],
     { input: outputFiles[0].text, encoding: 'utf8', timeout: 110_000 },
   );
   const lines = child.stdout.split('\n').filter(Boolean);
