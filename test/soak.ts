@@ -15,6 +15,9 @@ const KILLS = 500;
 const ADDITIONS = 150;
 
 async function model(seed) {
+  // The model provokes millions of errors, and their stacks are slow to write.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = process.env.SHRINK ? stackTraceLimit : 0;
   const total = {};
   for (let round = 0; !(total.operations >= OPERATIONS); round++) {
     const { resolved, faults, ...counts } = await runModel({
@@ -29,6 +32,7 @@ async function model(seed) {
     }
     console.log(`Model: ${total.operations} operations`);
   }
+  Error.stackTraceLimit = stackTraceLimit;
   console.log('Model', total);
 }
 
