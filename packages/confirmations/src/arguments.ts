@@ -5,21 +5,24 @@ import {
   readProgressOptions,
 } from '@keyward/keyring-api/internal';
 import type { Json } from '@metamask/utils';
+import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 
 import { readAlerts } from './content.js';
 import type { Alert } from './content.js';
 import type { TemplateRequest } from './template.js';
 
-export function readRequest(value: unknown): Omit<TemplateRequest, 'id'> & {
+export function readRequest(value: unknown): TemplateRequest & {
   alerts: Alert[];
   signal: AbortSignal | undefined;
 } {
   const given = readOptions(
     value,
-    ['origin', 'type', 'requestData', 'requestState', 'alerts', 'signal'],
+    ['id', 'origin', 'type', 'requestData', 'requestState', 'alerts', 'signal'],
     'A confirmation request',
   );
   return {
+    // Random, so that a popup that outlives a restart cannot answer another request.
+    id: readName(given.id ?? bytesToHex(randomBytes(16)), 'id'),
     origin: readName(given.origin, 'origin'),
     type: readName(given.type, 'type'),
     requestData: copyData(given.requestData ?? {}, 'requestData'),

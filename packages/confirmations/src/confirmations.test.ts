@@ -32,6 +32,45 @@ function setup(onConfirmation) {
 beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());
 
+it('takes an id from its caller, but not that of an open request', () => {
+  const { open, shown } = setup();
+  open({ id: 'mine' });
+  expect(() => open({ id: 'mine' })).toThrow(failure('invalid-input'));
+  expect(shown.map(({ id }) => id)).toEqual(['mine']);
+});
+
+describe('a revised request', () => {
+  it('outdates what was shown, though the template draws the same', async () => {
+    const { open, shown, events } = setup();
+    const { result, revise } = open({ requestData: { fee: 1 } });
+    expect([revise({ requestData: { fee: 1 } }), events]).toEqual([
+      true,
+      ['added'],
+    ]);
+    revise({ requestData: { fee: 2 } });
+    shown[0].onSubmit('old');
+    shown[1].onSubmit('new');
+    expect([revise({ requestData: { fee: 3 } }), await result, events]).toEqual(
+      [false, 'new', ['added', 'updated', 'approved']],
+    );
+  });
+
+  it('is asked again if the approval controller, which had the old data, accepts it', async () => {
+    const { open, shown, messenger } = setup();
+    const { id, result, revise } = open({ requestData: { fee: 1 } });
+    revise({ requestData: { fee: 2 } });
+    await messenger.call('ApprovalController:acceptRequest', id, 'old');
+    await jest.advanceTimersByTimeAsync(0);
+    const { pendingApprovals } = messenger.call('ApprovalController:getState');
+    expect([pendingApprovals[id].requestData, shown.length]).toEqual([
+      { fee: 2 },
+      2,
+    ]);
+    await messenger.call('ApprovalController:acceptRequest', id, 'new');
+    expect(await result).toBe('new');
+  });
+});
+
 it('holds a request in the approval controller until its first answer', async () => {
   const { open, shown, events, messenger } = setup();
   const { id, result } = open();

@@ -5,7 +5,6 @@ import {
 } from '@keyward/keyring-api/internal';
 import { ApprovalController } from '@metamask/approval-controller';
 import { Messenger } from '@metamask/messenger';
-import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 
 import { checkOptions, copyData, readName, readRequest } from './arguments.js';
 import { closeError, showError } from './close-errors.js';
@@ -103,11 +102,16 @@ export class Confirmations {
 
   /** As `request`, for a confirmation that may change while shown. Throws if it cannot open. */
   open(options: ConfirmationRequest): RevisableConfirmation {
-    const { alerts, signal, ...given } = readRequest(options);
+    const { alerts, signal, ...request } = readRequest(options);
     if (this.#isDestroyed || signal?.aborted) {
       throw closeError(this.#isDestroyed ? 'destroyed' : 'aborted');
     }
-    const { origin, type } = given;
+    const { id, origin, type } = request;
+    if (this.#open.has(id)) {
+      throw invalidInput(
+        '`id` is that of an open confirmation. Use a new one, or leave it out.',
+      );
+    }
     const template = this.#templates.get(type);
     if (!template) {
       throw invalidInput('`type` has no template. Add one with setTemplate.');
@@ -115,11 +119,8 @@ export class Confirmations {
     const entries = [...this.#open.values()];
     this.#guard.check(
       origin,
-      entries.filter(({ request }) => request.origin === origin).length,
+      entries.filter((other) => other.request.origin === origin).length,
     );
-    // Random, so that a popup that outlives a restart cannot answer another request.
-    const id = bytesToHex(randomBytes(16));
-    const request = { id, ...given };
     const view = {
       id,
       revision: 0,

@@ -23,6 +23,8 @@ export type Confirmation = ConfirmationView & {
 };
 
 export type ConfirmationRequest = {
+  /** For a caller that must know it beforehand. It is random by default, and must never be used twice. */
+  id?: string;
   origin: string;
   type: string;
   requestData?: Record<string, Json>;

@@ -3,7 +3,7 @@ import { alert } from '@keyward/confirmations/internal';
 import { KeyringError } from '@keyward/keyring-api';
 import { isKeyringError } from '@keyward/keyring-api/internal';
 
-import { review } from './check/review.js';
+import { fillIn, review } from './check/review.js';
 import type { Review } from './check/review.js';
 import { applyEdits, raisesUnseenFee, readEdits } from './draft/edits.js';
 import type { Job } from './job.js';
@@ -68,7 +68,7 @@ function judgeAnswer(
     return { edited: shown, isApproved: true };
   }
   const draft = applyEdits(shown.draft, shown.request, edits);
-  const edited = review(draft, shown.facts, draft.parsed);
+  const edited = review(draft, shown.facts, fillIn(draft, shown.facts));
   const seen = new Set(shown.alerts.map((item) => JSON.stringify(item)));
   const isApproved =
     edited.alerts.every((item) => seen.has(JSON.stringify(item))) &&

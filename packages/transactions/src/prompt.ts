@@ -2,6 +2,7 @@ import { ConfirmationType } from '@keyward/confirmations';
 import type { Alert, RevisableConfirmation } from '@keyward/confirmations';
 import { toHex } from '@keyward/data-services/internal';
 import type { Json } from '@metamask/utils';
+import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
 
 import { nextNonceFor } from './check/facts.js';
 import { reviewAfresh, toParameter } from './check/review.js';
@@ -73,15 +74,22 @@ export class Prompt {
 
   /** Resolves to what the user submitted, and to the review that they were looking at. */
   async ask(): Promise<{ answer: unknown; shown: Review }> {
-    const { host, requester, from } = this.#job;
+    const { host, store, requester, from } = this.#job;
     const { origin, signal } = requester;
     host.lifetime.check(signal);
     assertStillWanted(this.#job, this.#shown);
     const abort = (): void => this.#abort.abort();
     signal.addEventListener('abort', abort);
+    // The record is ready before the app is asked, so that an edit form can start from it.
+    const id = bytesToHex(randomBytes(16));
+    store.amend(this.#id, {
+      confirmationId: id,
+      transaction: this.#shown.request.transaction,
+    });
     try {
       const answer = await host.ask(
         {
+          id,
           origin,
           type: ConfirmationType.Transaction,
           signal: this.#abort.signal,
@@ -95,6 +103,7 @@ export class Prompt {
       throw this.#withdrawal ? this.#withdrawal.error : error;
     } finally {
       signal.removeEventListener('abort', abort);
+      store.amend(this.#id, { confirmationId: undefined });
     }
   }
 
@@ -136,16 +145,11 @@ export class Prompt {
       );
     };
     schedule();
-    store.amend(this.#id, {
-      confirmationId: open.id,
-      transaction: this.#shown.request.transaction,
-    });
     const unsubscribe = store.subscribe(() => this.#refresh(false));
     return () => {
       this.#open = undefined;
       cancelTimer();
       unsubscribe();
-      store.amend(this.#id, { confirmationId: undefined });
     };
   }
 

@@ -94,7 +94,7 @@ export class Transactions {
   }
 
   destroy(): void {
-    this.#watcher.destroy();
+    this.#watcher.stop();
     this.#store.destroy();
   }
 

@@ -49,3 +49,47 @@ export const bending = (method, answer) => async (url, init) => {
     ? Response.json({ jsonrpc: '2.0', id: call.id, ...reply })
     : fetch(url, init);
 };
+
+export const GWEI = 10n ** 9n;
+
+export const alertIds = ({ alerts }) => alerts.map(({ id }) => id);
+
+/** The text of one of a confirmation's alerts, with the values of its rows. */
+export const alertText = ({ alerts }, id) =>
+  alerts
+    .find((alert) => alert.id === id)
+    .content.map(({ text, value }) => text ?? value)
+    .join(' | ');
+
+export const nodeError = (message, code = -32000) => ({
+  error: { code, message },
+});
+
+export const RATE_LIMIT = nodeError('project ID request rate exceeded', -32005);
+
+export const pause = (milliseconds) =>
+  new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** A `fetch` whose `rules` stand in for the node by method, and can be changed at any time. */
+export function mockNode(rules = {}) {
+  const calls = [];
+  const mock = async (url, init) => {
+    const { method, params } = JSON.parse(init.body);
+    calls.push(method);
+    const rule = rules[method] ?? rules.any;
+    return bending(method, async (pass) => rule?.(params, pass))(url, init);
+  };
+  /** Resolves when the wallet has made so many more calls to `method`. */
+  const hears = async (method, times) => {
+    const count = () => calls.filter((name) => name === method).length;
+    const before = count();
+    await until(() => count() >= before + times);
+  };
+  return { fetch: mock, rules, hears };
+}
+
+/** Mines a block at this base fee. The next block's is an eighth less. */
+export async function setBaseFee(wei) {
+  await anvil.rpc('anvil_setNextBlockBaseFeePerGas', `0x${wei.toString(16)}`);
+  await anvil.rpc('evm_mine');
+}

@@ -91,7 +91,8 @@ export function toParameter({
   return toRpcForm({ from: address, ...transaction, ...sidecar });
 }
 
-function fillIn(
+/** With the same facts, it fills in the same values again. */
+export function fillIn(
   draft: Draft,
   { nextNonce, estimate, fees, sent }: Facts,
 ): TransactionRequest {

@@ -74,8 +74,7 @@ export function applyEdits(
     given.add('gas');
   }
   const parsed = withFields(shown, { nonce, gas, ...fees });
-  // Fees that were filled in for another nonce stay as the user saw them, too.
-  if (fees || hasMoved) {
+  if (fees) {
     const isLegacy = 'gasPrice' in parsed.transaction;
     ['type', 'gasPrice', 'maxFeePerGas', 'maxPriorityFeePerGas'].forEach(
       (name) => given.delete(name),

@@ -15,10 +15,18 @@ import type { ChainNode } from '../node.js';
 /** Where the chain stood just before its transactions were looked up. */
 export type ChainView = { head: bigint; minedCount: bigint };
 
+/**
+ * Refusals that do not make a transaction any less pending. A used nonce is for
+ * the next poll to explain, and a base fee falls again.
+ */
+const INCONCLUSIVE = [
+  NodeErrorKind.RateLimited,
+  NodeErrorKind.NonceTooLow,
+  NodeErrorKind.FeeBelowBaseFee,
+];
+
 /** Refusals that sending the same bytes again soon will not overcome. */
 const LASTING = [
-  NodeErrorKind.Underpriced,
-  NodeErrorKind.FeeBelowBaseFee,
   NodeErrorKind.FeeAboveNodeCap,
   NodeErrorKind.InsufficientFunds,
   NodeErrorKind.GasTooLow,
@@ -84,11 +92,10 @@ export async function resend(
   }
   const { error } = result;
   const kind = classifyNodeError(error);
-  const wasNotTried =
-    kind === NodeErrorKind.RateLimited ||
-    (error instanceof TransportError && !error.mayHaveArrived);
-  // A used nonce is for the next poll to explain.
-  if (wasNotTried || kind === NodeErrorKind.NonceTooLow) {
+  if (
+    INCONCLUSIVE.includes(kind) ||
+    (error instanceof TransportError && !error.mayHaveArrived)
+  ) {
     return undefined;
   }
   return {

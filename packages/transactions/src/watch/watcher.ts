@@ -54,11 +54,11 @@ export class Watcher {
     const keepsNodeAlive = watched.some(
       ({ life }) => isPending(life) && life.stage !== Stage.Dropped,
     );
-    if (
-      watched.length === 0 ||
-      this.#host.lifetime.isOver ||
-      this.#timer?.keepsNodeAlive === keepsNodeAlive
-    ) {
+    if (watched.length === 0 || this.#host.lifetime.isOver) {
+      this.stop();
+      return;
+    }
+    if (this.#timer?.keepsNodeAlive === keepsNodeAlive) {
       return;
     }
     this.#timer?.cancel();
@@ -75,8 +75,9 @@ export class Watcher {
     await this.#poll(this.#accountOf(chainId, from), true);
   }
 
-  destroy(): void {
+  stop(): void {
     this.#timer?.cancel();
+    this.#timer = undefined;
   }
 
   /** Those of a chain that the wallet lacks are kept, and wait for it to come back. */

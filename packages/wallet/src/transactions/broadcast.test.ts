@@ -4,6 +4,7 @@ import { K } from '../../../../test/support/wallets.js';
 import {
   anvil,
   bending,
+  nodeError,
   nonceOf,
   onChain,
   pauseMining,
@@ -16,7 +17,7 @@ import { open, outcome, until } from '../../test/harness.js';
 useAnvil();
 
 const SEND = 'eth_sendRawTransaction';
-const refusal = (message) => ({ error: { code: -32000, message } });
+
 const statuses = (records) => records.map(({ status }) => status);
 
 describe('a transaction that got through', () => {
@@ -38,7 +39,7 @@ describe('a transaction that got through', () => {
       const { send } = await start({
         fetch: bending(
           SEND,
-          async (pass) => (await pass()) && refusal(message),
+          async (pass) => (await pass()) && nodeError(message),
         ),
       });
       expect(await nonceOf(await send())).toBe(0);
@@ -84,7 +85,7 @@ describe('a transaction that got through', () => {
 describe('a transaction that the node does not hold', () => {
   it('is uncertain if a gateway gave up waiting', async () => {
     const { send, reaches, records } = await start({
-      fetch: bending(SEND, () => refusal('context deadline exceeded')),
+      fetch: bending(SEND, () => nodeError('context deadline exceeded')),
     });
     const { code, data } = await send().catch((error) => error);
     expect(code).toBe(4901);
@@ -118,7 +119,7 @@ describe('a transaction that the node does not hold', () => {
       let isRefusing = false;
       const { dapp, send } = await start({
         pollingInterval: 60_000,
-        fetch: bending(SEND, () => isRefusing && refusal(message)),
+        fetch: bending(SEND, () => isRefusing && nodeError(message)),
       });
       await anvil.rpc('anvil_dropTransaction', await send());
       isRefusing = true;
