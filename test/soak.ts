@@ -1,4 +1,4 @@
-// `yarn soak [seed] [part…]`: the model, the parsers and the crash trials, at length.
+// `yarn soak [seed] [part…]`: the models, the parsers and the crash trials, at length.
 import { randomInt } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,9 +8,11 @@ import { bundleChild } from './crash/children.js';
 import { runKills, runRivals } from './crash/trials.js';
 import { runModel } from './model/run.js';
 import { runParsers } from './proof/parsers/all.js';
+import { runTransactionModel } from './transactions/run.js';
 
 const OPERATIONS = 1_000_000;
 const INPUTS_PER_PARSER = 500;
+const TRANSACTION_SCENARIOS = 150;
 const KILLS = 500;
 const ADDITIONS = 150;
 
@@ -61,7 +63,14 @@ async function crashes(seed) {
   }
 }
 
-const PARTS = { model, parsers, crashes };
+async function transactions(seed) {
+  console.log(
+    'Transactions',
+    await runTransactionModel({ seed, scenarios: TRANSACTION_SCENARIOS }),
+  );
+}
+
+const PARTS = { model, parsers, crashes, transactions };
 
 const args = process.argv.slice(2);
 const seed = /^\d+$/u.test(args[0]) ? Number(args.shift()) : randomInt(2 ** 30);
@@ -70,7 +79,7 @@ if (
   !args.every((name) => Object.hasOwn(PARTS, name))
 ) {
   throw new Error(
-    'Usage: yarn soak [seed] [model] [parsers] [crashes], where the seed is a whole number.',
+    'Usage: yarn soak [seed] [model] [parsers] [crashes] [transactions], where the seed is a whole number.',
   );
 }
 console.log(`Seed ${seed}`);
