@@ -7,6 +7,7 @@ import {
   SigningKey,
   toBeArray,
   toBeHex,
+  verifyMessage,
   Wallet,
 } from 'ethers';
 import { hdKeyring, KeyringType, simpleKeyring } from 'keyward';
@@ -63,6 +64,15 @@ const signWith = (options) => (digest, key) => {
   const { r, s, recovery } = noble.Signature.fromBytes(bytes, 'recovered');
   return { r, s, yParity: recovery };
 };
+const ENTROPY = { extraEntropy: getBytes(sha256('0x02')) };
+// A nonce of 1 makes the generator the signature's point, whose y is even.
+const signWithOneNonce = (digest, key) => {
+  const r = noble.Point.BASE.x;
+  const s = (BigInt(hexlify(digest)) + r * BigInt(hexlify(key))) % ORDER;
+  return s > ORDER / 2n
+    ? { r, s: ORDER - s, yParity: 1 }
+    : { r, s, yParity: 0 };
+};
 const padRight = (bytes) => {
   const padded = new Uint8Array(32);
   padded.set(toBeArray(hexlify(bytes)));
@@ -105,7 +115,24 @@ const FAULTS = [
   ['getPublicKey', 'wipes the key', wiping(sound.getPublicKey)],
   ['sign', 'prehashes', signWith({ prehash: true })],
   ['sign', 'leaves s high', signWith({ lowS: false })],
-  ['sign', 'picks its own nonce', signWith({ extraEntropy: true })],
+  [
+    'sign',
+    'adds entropy and prehashes',
+    signWith({ ...ENTROPY, prehash: true }),
+  ],
+  [
+    'sign',
+    'adds entropy and leaves s high',
+    signWith({ ...ENTROPY, lowS: false }),
+  ],
+  [
+    'sign',
+    'adds entropy and always gives parity 0',
+    (...inputs) => ({ ...signWith(ENTROPY)(...inputs), yParity: 0 }),
+  ],
+  ['sign', 'adds entropy and wipes the key', wiping(signWith(ENTROPY))],
+  ['sign', 'always uses one nonce', signWithOneNonce],
+  ['sign', 'gives zeros', () => ({ r: 0n, s: 0n, yParity: 0 })],
   ['sign', 'always negates s', withSignature(({ s }) => ({ s: ORDER - s }))],
   ['sign', 'always gives parity 0', withSignature(() => ({ yParity: 0 }))],
   ['sign', 'always gives parity 1', withSignature(() => ({ yParity: 1 }))],
@@ -258,6 +285,17 @@ describe('a sound curve engine', () => {
     const controller = withEngine(await load());
     await controller.createVault({ password, keyrings: KEYRINGS });
     await expectToSign(controller);
+  });
+
+  it('may add entropy to its nonces', async () => {
+    const sign = signWith({ extraEntropy: true });
+    const controller = withEngine({ ...sound, sign });
+    await controller.createVault({ password, keyrings: KEYRINGS });
+    expect(addressesIn(controller)).toEqual(ADDRESSES);
+    for (const { address } of WALLETS) {
+      const signature = await signHello(controller, address);
+      expect(verifyMessage('hello', signature)).toBe(address);
+    }
   });
 
   it('is not called by an unlock, and is tested once for all builders', async () => {

@@ -14,7 +14,7 @@ export type Signature = { r: bigint; s: bigint; yParity: 0 | 1 };
 export type Secp256k1 = {
   /** 65 bytes, uncompressed. */
   getPublicKey(privateKey: Uint8Array): Uint8Array;
-  /** Signs 32 bytes as they are, by RFC 6979, with a low `s`. */
+  /** Signs 32 bytes as they are, with a low `s`, by RFC 6979 with or without extra entropy. */
   sign(digest: Uint8Array, privateKey: Uint8Array): Signature;
   /** 65 bytes, uncompressed. */
   recoverPublicKey(digest: Uint8Array, signature: Signature): Uint8Array;

@@ -4,8 +4,8 @@ import { bytesToHex, clean, hexToBytes } from '@noble/hashes/utils.js';
 
 import { CURVE_VECTORS } from './curve-vectors.js';
 import type { CurveVector } from './curve-vectors.js';
-import { nobleSecp256k1 } from './curve.js';
-import type { Secp256k1 } from './curve.js';
+import { CURVE_ORDER, nobleSecp256k1 } from './curve.js';
+import type { Secp256k1, Signature } from './curve.js';
 
 type Method = keyof Secp256k1;
 
@@ -13,12 +13,19 @@ type Method = keyof Secp256k1;
 const CONTRACTS = {
   getPublicKey:
     'return 65 bytes: 0x04, then x and y, each big-endian and padded to 32 bytes',
-  sign: 'sign the digest without hashing it again, by RFC 6979 with no extra entropy, and return `r` and a low `s` as bigints, with a `yParity` of 0 or 1',
+  sign: 'sign the digest without hashing it again, never repeat a nonce, and return `r` and a low `s` as bigints, with a `yParity` of 0 or 1',
   recoverPublicKey:
     "return the signer's uncompressed public key, without hashing the digest again",
 } satisfies Record<Method, string>;
 
 const METHODS = ['getPublicKey', 'sign', 'recoverPublicKey'] as const;
+
+/**
+ * How many signatures are verified for each vector when an engine picks its own
+ * nonces. A high `s` or a wrong recovery bit shows in only half of them, so such
+ * a fault passes both vectors once in a million times.
+ */
+const SIGNATURES_TO_VERIFY = 10;
 
 /** Builders that are given the same engine share one test of it. */
 const guardedEngines = /* @__PURE__ */ new WeakMap<Secp256k1, Secp256k1>();
@@ -124,14 +131,16 @@ function passes(
   const isPublicKey = (answer: Uint8Array): boolean =>
     typeof answer === 'object' &&
     bytesToHex(new Uint8Array(answer)) === vector.publicKey;
-  const isSignature = (answer: unknown): boolean =>
+  const isKnownSignature = (answer: unknown): boolean =>
     isRecord(answer) &&
     Object.entries(vector.signature).every(
       ([name, value]) => answer[name] === value,
     );
   const isAnswerRight = {
     getPublicKey: () => isPublicKey(engine.getPublicKey(key)),
-    sign: () => isSignature(engine.sign(digest, key)),
+    sign: () =>
+      isKnownSignature(engine.sign(digest, key)) ||
+      signsValidly(engine, vector),
     recoverPublicKey: () =>
       isPublicKey(engine.recoverPublicKey(digest, { ...vector.signature })),
   }[method];
@@ -144,5 +153,47 @@ function passes(
     );
   } finally {
     clean(key);
+  }
+}
+
+/** Tests an engine that adds entropy to its nonces, and so has no known answer. */
+function signsValidly(engine: Secp256k1, vector: CurveVector): boolean {
+  // Two signatures with the same `r` share a nonce, which reveals the private key.
+  const seenR = new Set<bigint>();
+  for (let count = 0; count < SIGNATURES_TO_VERIFY; count += 1) {
+    const digest = hexToBytes(vector.digest).fill(count, -1);
+    const key = hexToBytes(vector.privateKey);
+    const signature: unknown = engine.sign(digest.slice(), key);
+    if (
+      !isLowSSignature(signature) ||
+      seenR.has(signature.r) ||
+      signerOf(digest, signature) !== vector.publicKey
+    ) {
+      return false;
+    }
+    seenR.add(signature.r);
+  }
+  return true;
+}
+
+function isLowSSignature(value: unknown): value is Signature {
+  return (
+    isRecord(value) &&
+    typeof value.r === 'bigint' &&
+    typeof value.s === 'bigint' &&
+    value.s <= CURVE_ORDER / 2n &&
+    (value.yParity === 0 || value.yParity === 1)
+  );
+}
+
+/** The public key that the default engine recovers, in hex, if there is one. */
+function signerOf(
+  digest: Uint8Array,
+  signature: Signature,
+): string | undefined {
+  try {
+    return bytesToHex(nobleSecp256k1.recoverPublicKey(digest, signature));
+  } catch {
+    return undefined;
   }
 }
