@@ -6,7 +6,8 @@
  * code can read it as `RegExp.input`. Only another match replaces it.
  */
 export function forgetLastMatch(): void {
-  /./u.exec('-');
+  // Rollup, and so Vite, removes a plain `exec` whose result is not used.
+  RegExp.prototype.exec.call(/./u, '-');
 }
 
 /** Runs code that handles a secret as text, and leaves none of it in `RegExp.input`. */
