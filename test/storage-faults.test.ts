@@ -133,6 +133,15 @@ describe.each([
     expect(addresses(await reopened(storage.open()))).toEqual([A0]);
   });
 
+  it('is not taken for an empty store by a read beside the one that saw it', async () => {
+    const storage = newStorage();
+    const { store } = await created({ store: storage.open() });
+    storage.corrupt();
+    const [first, second] = await Promise.all([store.read(), store.read()]);
+    expect(first).toContain(name);
+    expect(second).toBe(first);
+  });
+
   it('is remembered when the loss cannot be recorded at once', async () => {
     const storage = newStorage();
     const { store } = await created({ store: storage.open() });
@@ -155,9 +164,15 @@ describe.each([
     await controller.unlock({ password });
     expect(addresses(controller)).toEqual([A0]);
     // Healing runs in the background.
-    while ((await storage.open().read()) !== (await other.read())) {
+    const whole = await other.read();
+    for (
+      let tries = 0;
+      tries < 400 && (await storage.open().read()) !== whole;
+      tries += 1
+    ) {
       await new Promise((resolve) => setTimeout(resolve, 5));
     }
+    expect(await storage.open().read()).toBe(whole);
     expect(addresses(await reopened(storage.open()))).toEqual([A0]);
   });
 });

@@ -93,7 +93,11 @@ class LockingStore {
     const { dataLoss } = this.#entry;
     if (this.#pendingMarker === undefined) {
       try {
-        return await this.#get();
+        const found = await this.#get();
+        // A read that ran beside this one may have been told of a loss meanwhile.
+        if (found !== undefined || this.#pendingMarker === undefined) {
+          return found;
+        }
       } catch (error) {
         if (!dataLoss?.isReportedBy(error)) {
           throw error;
