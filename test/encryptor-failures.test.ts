@@ -110,6 +110,18 @@ const ENCRYPTORS = {
   'an encryptor that states no cost': () => cbcEncryptor({ statesCost: false }),
   'an encryptor that refuses a low cost': () =>
     cbcEncryptor({ costFor: refuseLowCost }),
+  'an encryptor that sorts the fields of records': () => {
+    const encryptor = cbcEncryptor();
+    const sorted = (record) =>
+      Object.fromEntries(
+        Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1)),
+      );
+    return {
+      ...encryptor,
+      encryptWithKey: (key, records) =>
+        encryptor.encryptWithKey(key, records.map(sorted)),
+    };
+  },
   'an encryptor whose refusals all differ': () =>
     cbcEncryptor({ reword: () => randomBytes(8).toString('hex') }),
   'an encryptor that refuses with "module not ready"': () =>
@@ -306,5 +318,22 @@ describe('when Web Crypto fails', () => {
       failure('wrong-password'),
     );
     await expect(controller.verifyPassword(PASSWORD)).resolves.toBeUndefined();
+  });
+});
+
+describe.each(['atob', 'btoa'])('on a platform without %s', (name) => {
+  const original = globalThis[name];
+  afterEach(() => {
+    globalThis[name] = original;
+  });
+
+  it('nativeEncryptor says what is missing, and the vault opens once it is there', async () => {
+    const wallet = await lockedWallet(ENCRYPTORS.nativeEncryptor());
+    globalThis[name] = undefined;
+    await expect(wallet.byPassword()).rejects.toEqual(
+      failure('unsupported-method', new RegExp(name, 'u')),
+    );
+    globalThis[name] = original;
+    await wallet.byPassword();
   });
 });

@@ -1,3 +1,5 @@
+import { KeyringError } from '@keyward/keyring-api';
+
 import { vaultDamaged } from './errors.js';
 
 /** A multiple of 3, so that chunks need no padding, and small enough to pass as arguments. */
@@ -14,6 +16,7 @@ export function readBase64(value: unknown, field: string): string {
 /** Decodes an envelope's field, which must be in the standard alphabet. */
 export function decodeBase64(value: unknown, field: string): Uint8Array {
   const text = readBase64(value, field);
+  assertPlatformHas('atob');
   try {
     return Uint8Array.from(atob(text), (byte) => byte.charCodeAt(0));
   } catch {
@@ -22,6 +25,7 @@ export function decodeBase64(value: unknown, field: string): Uint8Array {
 }
 
 export function encodeBase64(bytes: Uint8Array): string {
+  assertPlatformHas('btoa');
   let text = '';
   for (let offset = 0; offset < bytes.length; offset += CHUNK_BYTES) {
     text += btoa(
@@ -41,6 +45,15 @@ export function decodeLenientBase64(text: string, field: string): Uint8Array {
     digits.padEnd(Math.ceil(digits.length / 4) * 4, '='),
     field,
   );
+}
+
+function assertPlatformHas(name: 'atob' | 'btoa'): void {
+  if (typeof globalThis[name] !== 'function') {
+    throw new KeyringError(
+      'unsupported-method',
+      `This vault format needs \`${name}\`, which the platform lacks. Add a polyfill for it, then try again.`,
+    );
+  }
 }
 
 function notBase64(field: string): Error {

@@ -1,7 +1,6 @@
 import { KeyringError } from '@keyward/keyring-api';
 import { isKeyringError, withoutTraces } from '@keyward/keyring-api/internal';
 
-import { assertNoDataLoss } from './data-loss.js';
 import {
   confirmWrongKey,
   confirmWrongPassword,
@@ -31,7 +30,6 @@ export async function openWithPassword(
   typedPassword: string,
   encryptor: Encryptor,
 ): Promise<Decrypted> {
-  assertNoDataLoss(fields);
   const refusals: Refusal[] = [];
   for (const password of unicodeForms(typedPassword)) {
     const result = await tryEncryptor(fields, password, encryptor);
@@ -70,7 +68,6 @@ export async function openWithKey(
   exportedKey: string,
   encryptor: Encryptor,
 ): Promise<Decrypted> {
-  assertNoDataLoss(fields);
   try {
     const key = await VaultKey.import(encryptor, exportedKey, fields);
     return { plaintext: await key.decrypt(fields), key };

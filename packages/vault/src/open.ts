@@ -1,5 +1,6 @@
 import { isList, isRecord } from '@keyward/keyring-api/internal';
 
+import { assertNoDataLoss } from './data-loss.js';
 import { openWithKey, openWithPassword } from './decrypt.js';
 import { assertIterationLimit, iterationsOf } from './encryptor.js';
 import type { Encryptor } from './encryptor.js';
@@ -29,6 +30,7 @@ export async function openVault(
   const { json, isEmbedded, outerMetadata } = findVault(text);
   const { fields, header } = readEnvelope(json);
   const { revision } = header;
+  assertNoDataLoss(fields);
   assertIterationLimit(iterationsOf(fields.keyMetadata));
   const { plaintext, key, upgradeKey } =
     'password' in credentials

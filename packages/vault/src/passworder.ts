@@ -58,7 +58,7 @@ export function passworderEncryptor(options?: {
         keyFromPassword(password, fields.salt, true, keyMetadata),
       );
       // The library reports any failure of `subtle.decrypt` as a wrong password.
-      // A second attempt costs little, and rules out a passing fault.
+      // A second attempt costs little, and rules out a temporary fault.
       const decrypt = async (): Promise<unknown> => decryptWithKey(key, fields);
       return {
         vault: await decrypt().catch(decrypt),

@@ -42,16 +42,19 @@ export class VaultKey {
     return new VaultKey(encryptor, key, exported, fields);
   }
 
-  /** Derives a key with a fresh salt. Its cost is the encryptor's, or that of the key metadata `floor` if that is higher. */
+  /**
+   * Derives a key with a fresh salt. It uses the encryptor's iteration count, or
+   * the count in `minimumMetadata` if that is higher.
+   */
   static async derive(
     encryptor: Encryptor,
     password: string,
-    floor?: unknown,
+    minimumMetadata?: unknown,
   ): Promise<VaultKey> {
     return encrypting(async () => {
       const key = await VaultKey.#deriveAtPreferredCost(encryptor, password);
-      return (iterationsOf(floor) ?? 0) > key.#cost
-        ? VaultKey.#deriveAt(encryptor, password, floor)
+      return (iterationsOf(minimumMetadata) ?? 0) > key.#cost
+        ? VaultKey.#deriveAt(encryptor, password, minimumMetadata)
         : key;
     });
   }
