@@ -3,6 +3,7 @@ import './globals.js';
 import 'keyward/polyfills';
 
 import { Messenger } from '@metamask/messenger';
+import { isObject } from '@metamask/utils';
 import { pbkdf2 } from '@noble/hashes/pbkdf2.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import {
@@ -63,19 +64,26 @@ async function signAll(
   );
 }
 
-/** From a node that is busy at first, and then has no fee history. */
+/** From a node that is busy at first, and then is on a chain without EIP-1559. */
 async function fetchGasPrices(): Promise<unknown> {
-  const results = [undefined, null, '0x3b9aca00'];
+  const results = new Map<unknown, unknown>([
+    ['eth_getBlockByNumber', { number: '0x1' }],
+    ['eth_gasPrice', '0x3b9aca00'],
+  ]);
+  let requests = 0;
   return new GasPricesService({
     messenger: new Messenger({ namespace: 'GasPricesService' }),
     chains: [{ chainId: 1, rpcUrl: 'http://127.0.0.1' }],
     retryDelay: 1,
     fetch: async (_url, { body }) => {
-      const result = results.shift();
+      const request: unknown = JSON.parse(body);
+      const { id, method } = isObject(request) ? request : {};
+      const result = results.get(method) ?? null;
+      requests += 1;
       return {
-        status: result === undefined ? 503 : 200,
+        status: requests === 1 ? 503 : 200,
         headers: { get: () => null },
-        text: async () => JSON.stringify({ ...JSON.parse(body), result }),
+        text: async () => JSON.stringify({ jsonrpc: '2.0', id, result }),
       };
     },
   }).fetchGasPrices(1);
