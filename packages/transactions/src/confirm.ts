@@ -5,7 +5,7 @@ import { isKeyringError } from '@keyward/keyring-api/internal';
 
 import { fillIn, review } from './check/review.js';
 import type { Review } from './check/review.js';
-import { applyEdits, raisesUnseenFee, readEdits } from './draft/edits.js';
+import { applyEdits, changesOtherFee, readEdits } from './draft/edits.js';
 import type { Job } from './job.js';
 import { Prompt } from './prompt.js';
 
@@ -72,7 +72,7 @@ function judgeAnswer(
   const seen = new Set(shown.alerts.map((item) => JSON.stringify(item)));
   const isApproved =
     edited.alerts.every((item) => seen.has(JSON.stringify(item))) &&
-    !raisesUnseenFee(
+    !changesOtherFee(
       shown.request.transaction,
       edited.request.transaction,
       edits,

@@ -90,16 +90,21 @@ export function applyEdits(
   return { ...draft, parsed, given, ambiguous };
 }
 
-/** Whether the edits made the wallet raise a fee beyond what the user saw or typed. */
-export function raisesUnseenFee(
+/**
+ * Whether the edits made the wallet change a fee that the user did not type. A
+ * tip that only follows its cap down does not count.
+ */
+export function changesOtherFee(
   shown: Transaction,
   edited: Transaction,
   edits: Edits,
 ): boolean {
-  return (
-    bidOf(edited).cap >
-    (edits.maxFeePerGas ?? edits.gasPrice ?? bidOf(shown).cap)
-  );
+  const before = bidOf(shown);
+  const cap = edits.maxFeePerGas ?? edits.gasPrice ?? before.cap;
+  const tip =
+    edits.maxPriorityFeePerGas ?? edits.gasPrice ?? least(before.tip, cap);
+  const after = bidOf(edited);
+  return after.cap !== cap || after.tip !== tip;
 }
 
 function editedFees(

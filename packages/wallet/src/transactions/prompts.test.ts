@@ -110,6 +110,19 @@ describe('edits', () => {
     expect(forms).toEqual(['0x1', '0x0']);
   });
 
+  it('of the nonce are shown again if the wallet’s fees fall with it', async () => {
+    await pauseMining();
+    const { send, user, shown } = await start();
+    await send({ maxFeePerGas: 9e9, maxPriorityFeePerGas: 5e9 });
+    const answers = [{ nonce: 0 }, { nonce: 1 }];
+    user.answer = ({ onSubmit }) => onSubmit(answers.shift());
+    const { maxFeePerGas } = await onChain(await send({ value: '0x2' }));
+    expect([shown.length, BigInt(maxFeePerGas)]).toEqual([
+      4,
+      capOf(shown.at(-1)),
+    ]);
+  });
+
   it('are shown again if they make an alert worse', async () => {
     const { send, user, shown } = await start();
     user.answer = ({ onSubmit }) => onSubmit({ gasPrice: 5e15 });
