@@ -44,9 +44,13 @@ export class MirrorSide {
   async replace(vault: string, expected: Stored): Promise<boolean> {
     const write = { vault, expected, previous: expected };
     const failure = await writeAndVerify(this.#store, write);
-    // Other contexts stage and heal the spare at any moment, so finding their vault there is no fault.
-    if (!failure || (this.#isSpare && wasReplacedAfterwards(failure))) {
+    if (!failure) {
       return true;
+    }
+    // Other contexts stage and heal the spare at any moment, so a whole vault there is
+    // no fault. If it is the one from before, the write has to be made again.
+    if (this.#isSpare && isWholeAfterAccepting(failure)) {
+      return failure.found !== expected;
     }
     if (failure.outcome === WriteOutcome.Conflict) {
       return false;
@@ -75,7 +79,7 @@ export class MirrorSide {
   }
 }
 
-function wasReplacedAfterwards({ answer, found }: WriteFailure): boolean {
+function isWholeAfterAccepting({ answer, found }: WriteFailure): boolean {
   return (
     answer === StoreAnswer.Accepted &&
     found !== UNREADABLE &&

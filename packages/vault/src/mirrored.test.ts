@@ -166,6 +166,13 @@ describe.each([
   });
 });
 
+it('does not commit while the second store drops the staged copy', async () => {
+  const { store, b, copies } = setup(V1, V1);
+  b.write.mockImplementation(async () => undefined);
+  await expect(store.write(V2, V1)).rejects.toMatchObject(failed);
+  expect(await copies()).toEqual([V1, V1]);
+});
+
 it('does not count a staged write that lands after the save gave up', async () => {
   jest.useFakeTimers();
   const { store, b, real } = setup(V1, V1);

@@ -91,7 +91,7 @@ class Mirror {
           throw view.error;
         }
         if (view.vault !== expected) {
-          break;
+          throw vaultConflict();
         }
         if (await this.#stage(vault, view)) {
           await this.#commit(vault, view);
@@ -99,7 +99,9 @@ class Mirror {
           return;
         }
       }
-      throw vaultConflict();
+      throw storeFailed(
+        "The mirror's second store does not keep what it is given, or something keeps changing it, so nothing was saved. Try again.",
+      );
     } finally {
       this.#writesUnderWay -= 1;
     }
