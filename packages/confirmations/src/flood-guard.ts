@@ -1,5 +1,8 @@
 import { KeyringError } from '@keyward/keyring-api';
 
+/** The origin of what the wallet's own screens ask for. No site or snap can have it. */
+export const WALLET_ORIGIN = 'wallet';
+
 const MAX_OPEN = 10;
 const MAX_REFUSALS = 5;
 const MEMORY_MS = 60_000;
@@ -26,6 +29,10 @@ export class FloodGuard {
   }
 
   refused(origin: string): void {
+    // The user raised these prompts, and must always be able to cancel a transaction.
+    if (origin === WALLET_ORIGIN) {
+      return;
+    }
     const times = this.#refusals.get(origin) ?? [];
     this.#refusals.set(origin, [...times, Date.now()]);
   }

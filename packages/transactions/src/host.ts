@@ -9,9 +9,6 @@ import type { Json } from '@metamask/utils';
 
 import type { TransactionRecord } from './types.js';
 
-/** The origin of what the wallet's own screens ask for. No site or snap can have it. */
-export const WALLET_ORIGIN = 'wallet';
-
 export type NodeOptions = {
   signal?: AbortSignal;
   /** Marks a call that can be done without. Its failures hold up no other call. */
@@ -39,7 +36,11 @@ export type Host = {
     whileOpen: (open: RevisableConfirmation) => () => void,
   ): Promise<unknown>;
   /** Has the account's keyring sign a transaction, and resolves to the signed bytes. */
-  sign(account: string, transaction: Json, requester: Requester): Promise<Json>;
+  sign(
+    signer: { account: string; keyringType: string },
+    transaction: Json,
+    requester: Requester,
+  ): Promise<Json>;
   /** The alerts of plug-ins. It never rejects. */
   getAlerts(record: TransactionRecord, signal: AbortSignal): Promise<Alert[]>;
   /** Hears of every change to a record. */

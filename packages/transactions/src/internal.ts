@@ -3,7 +3,6 @@ export { readDappDraft, readOwnDraft } from './draft/draft.js';
 export type { Draft } from './draft/draft.js';
 export { givenFields } from './draft/loose-forms.js';
 export { SIGN_TRANSACTION } from './draft/parse.js';
-export { WALLET_ORIGIN } from './host.js';
 export type { Host, Requester, Signer } from './host.js';
 export { Refusal, RefusalReason } from './refusal.js';
 export { Transactions } from './transactions.js';

@@ -1,5 +1,6 @@
 import { ConfirmationType } from '@keyward/confirmations';
 import type { Alert, RevisableConfirmation } from '@keyward/confirmations';
+import { WALLET_ORIGIN } from '@keyward/confirmations/internal';
 import { toHex } from '@keyward/data-services/internal';
 import type { Json } from '@metamask/utils';
 import { bytesToHex, randomBytes } from '@noble/hashes/utils.js';
@@ -10,7 +11,6 @@ import type { Review } from './check/review.js';
 import { SIGN_TRANSACTION } from './draft/parse.js';
 import { assertReplaceable } from './draft/replacement.js';
 import { isUnderpriced } from './fees.js';
-import { WALLET_ORIGIN } from './host.js';
 import type { Job } from './job.js';
 import { nodeOf } from './node.js';
 import { describeClaims } from './nonces.js';
@@ -190,11 +190,22 @@ export class Prompt {
       draft,
       await nextNonceFor(job, draft),
     );
-    // An update that comes after the user's answer is refused, and must not be signed.
-    if (this.#open?.revise(this.#contentOf(review))) {
-      this.#shown = review;
-      job.store.amend(this.#id, { transaction: review.request.transaction });
+    if (!this.#open) {
+      return;
     }
+    const content = this.#contentOf(review);
+    // The record comes first, so that a form that is redrawn on the revision starts from its values.
+    this.#record(review);
+    if (this.#open.revise(content)) {
+      this.#shown = review;
+    } else {
+      // The user has just answered, and what they did not see must not be signed.
+      this.#record(this.#shown);
+    }
+  }
+
+  #record({ request: { transaction } }: Review): void {
+    this.#job.store.amend(this.#id, { transaction });
   }
 
   async #hasBecomeUnderpriced(): Promise<boolean> {

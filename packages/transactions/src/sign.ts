@@ -17,7 +17,11 @@ export async function sign(
     { type: 'approved' },
     { transaction: approved.request.transaction, signingWith: keyringType },
   );
-  const raw = await host.sign(from, toParameter(approved), requester);
+  const raw = await host.sign(
+    { account: from, keyringType },
+    toParameter(approved),
+    requester,
+  );
   host.lifetime.check(requester.signal);
   requester.authorize(from);
   return readString(raw, 'signature');

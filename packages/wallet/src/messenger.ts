@@ -15,6 +15,14 @@ import type {
 } from '@metamask/messenger';
 import type { Hex } from '@metamask/utils';
 
+/** A request that the user has approved, and that a keyring or its device is answering. */
+export type SigningRequest = {
+  origin: string;
+  account: string;
+  method: string;
+  keyringType: string;
+};
+
 export type WalletEvents =
   | {
       type: 'Wallet:transactionStatus';
@@ -24,6 +32,8 @@ export type WalletEvents =
       type: 'Wallet:transactionUpdated';
       payload: [transaction: TransactionRecord];
     }
+  | { type: 'Wallet:signingStarted'; payload: [request: SigningRequest] }
+  | { type: 'Wallet:signingEnded'; payload: [request: SigningRequest] }
   | { type: 'Wallet:chainChanged'; payload: [origin: string, chainId: Hex] }
   | { type: 'Wallet:permissionsChanged'; payload: [origin: string] }
   | {

@@ -1,4 +1,5 @@
 import type { Confirmations } from '@keyward/confirmations';
+import { WALLET_ORIGIN } from '@keyward/confirmations/internal';
 import type { Quantity } from '@keyward/data-services';
 import type { KeyringBuilder } from '@keyward/keyring-api';
 import {
@@ -8,7 +9,7 @@ import {
   readString,
 } from '@keyward/keyring-api/internal';
 import type { KeyringController } from '@keyward/keyring-controller';
-import { Transactions, WALLET_ORIGIN } from '@keyward/transactions/internal';
+import { Transactions } from '@keyward/transactions/internal';
 import { passworderEncryptor } from '@keyward/vault';
 import type { Hex } from '@metamask/utils';
 

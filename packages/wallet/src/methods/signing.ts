@@ -13,6 +13,7 @@ import { ask } from '../ask.js';
 import { Code, invalidParams, ProviderError, unauthorized } from '../errors.js';
 import { chainOf } from '../parts.js';
 import type { Call, Method, Parts } from '../parts.js';
+import { signWithKeyring } from '../sign.js';
 import { parseDappRequest, usualOrder } from './dapp-forms.js';
 import { normalForm } from './normal-form.js';
 import type { NormalForm } from './normal-form.js';
@@ -160,18 +161,20 @@ export function assertChain(
 
 /** The permission may go while the user or a device is thinking, so it is checked on both sides. */
 async function sign(
-  { permissions, controller, lifetime }: Parts,
-  { origin, signal }: Call,
+  parts: Parts,
+  call: Call,
   { account, method, params }: Signing,
 ): Promise<Json> {
+  const { permissions, lifetime } = parts;
+  const { origin, signal } = call;
   lifetime.check(signal);
-  permissions.assertAccount(origin, account);
-  const result = await controller.handleRequest({
-    account,
-    request: { method, params },
-    origin,
-    opts: { signal },
-  });
+  const { keyring } = checkSigner(parts, call, account, method);
+  const result = await signWithKeyring(
+    parts,
+    { origin, account, method, keyringType: keyring.type },
+    params,
+    signal,
+  );
   lifetime.check(signal);
   permissions.assertAccount(origin, account);
   return result;

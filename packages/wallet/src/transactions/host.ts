@@ -7,6 +7,7 @@ import type { Host } from '@keyward/transactions/internal';
 
 import { ask } from '../ask.js';
 import type { Parts } from '../parts.js';
+import { signWithKeyring } from '../sign.js';
 import { StoredItem } from '../storage.js';
 import type { WalletStorage } from '../storage.js';
 
@@ -18,7 +19,7 @@ export function transactionHost(
   storage: WalletStorage,
   pollingInterval: number,
 ): Host {
-  const { messenger, controller, chains, originNodes, lifetime } = parts;
+  const { messenger, chains, originNodes, lifetime } = parts;
   return {
     lifetime,
     pollingInterval,
@@ -31,13 +32,13 @@ export function transactionHost(
     fetchFees: async (chainId, options) =>
       messenger.call('GasPricesService:fetchFees', chainId, options),
     ask: async (request, whileOpen) => ask(parts, request, whileOpen),
-    sign: async (account, transaction, { origin, signal }) =>
-      controller.handleRequest({
-        account,
-        request: { method: SIGN_TRANSACTION, params: [transaction] },
-        origin,
-        opts: { signal },
-      }),
+    sign: async ({ account, keyringType }, transaction, { origin, signal }) =>
+      signWithKeyring(
+        parts,
+        { origin, account, method: SIGN_TRANSACTION, keyringType },
+        [transaction],
+        signal,
+      ),
     getAlerts: async (record, signal) => pluginAlerts(parts, record, signal),
     onUpdate: (record) =>
       messenger.publish('Wallet:transactionUpdated', record),

@@ -89,6 +89,16 @@ describe('send', () => {
     expect(await anvil.rpc('eth_blockNumber')).toBe('0x0');
   });
 
+  it('can be opened again however often the user backs out', async () => {
+    const { transactions, user } = await own();
+    user.answer = ({ onCancel }) => onCancel();
+    for (let count = 0; count < 6; count += 1) {
+      await expect(transactions.send(OWN)).rejects.toEqual(
+        failure('user-rejected'),
+      );
+    }
+  });
+
   it('asks for an unlock first', async () => {
     const { transactions, user, controller, shown } = await own();
     await controller.lock();

@@ -1,3 +1,4 @@
+import { WALLET_ORIGIN } from '@keyward/confirmations/internal';
 import { KeyringError } from '@keyward/keyring-api';
 import {
   invalidInput,
@@ -12,11 +13,7 @@ import type {
   TransactionFilter,
   TransactionRecord,
 } from '@keyward/transactions';
-import {
-  readOwnDraft,
-  SIGN_TRANSACTION,
-  WALLET_ORIGIN,
-} from '@keyward/transactions/internal';
+import { readOwnDraft, SIGN_TRANSACTION } from '@keyward/transactions/internal';
 import type {
   Draft,
   Signer,
