@@ -5,7 +5,7 @@ import type { Transaction } from '@keyward/eth-signing/internal';
 import type { Draft } from '../draft/draft.js';
 import type { Facts } from './facts.js';
 
-/** A pure function of a filled-in transaction. It finds nothing where a fact is missing. */
+/** A pure function of a filled-in transaction. Any fact may be missing. */
 export type Check = (
   tx: Transaction,
   facts: Facts,

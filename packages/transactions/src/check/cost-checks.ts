@@ -14,15 +14,27 @@ import { Stage } from '../life.js';
 import { inCoins, inGwei } from './check.js';
 import type { Check } from './check.js';
 
-// A price is far above the going rate at 50 times, or at 10 times if that wastes 0.005 of the coin.
-const FAR_ABOVE = 50n;
-const WELL_ABOVE = 10n;
-const NOTABLE_WASTE = 5n * 10n ** 15n;
+/** In wei: 0.005 and 0.1 of the chain's coin. */
+const NOTABLE_SUM = 5n * 10n ** 15n;
+const LARGE_SUM = 10n ** 17n;
+
+/** A price is far above the going rate if it is so many times that, and wastes at least so much. */
+const FAR_ABOVE = [
+  { times: 50n, waste: 0n },
+  { times: 10n, waste: NOTABLE_SUM },
+  { times: 3n, waste: LARGE_SUM },
+];
 
 export const checkHighFee: Check = (tx, facts) => {
   const { fees } = facts;
   if (!fees) {
-    return undefined;
+    return maximumFee(tx) >= NOTABLE_SUM
+      ? alert(
+          'high-fee',
+          'warning',
+          `The fee could be as much as ${inCoins(maximumFee(tx), facts)}, and the node did not tell the going rate to compare it with.`,
+        )
+      : undefined;
   }
   const baseFee = BigInt(fees.baseFee ?? 0);
   const going = greatest(
@@ -30,8 +42,10 @@ export const checkHighFee: Check = (tx, facts) => {
     1n,
   );
   const isFarAbove = (price: bigint, usual: bigint): boolean =>
-    price >= usual * FAR_ABOVE ||
-    (price >= usual * WELL_ABOVE && (price - usual) * tx.gas >= NOTABLE_WASTE);
+    FAR_ABOVE.some(
+      ({ times, waste }) =>
+        price >= usual * times && (price - usual) * tx.gas >= waste,
+    );
   const { cap, tip } = bidOf(tx);
   const price = least(cap, baseFee + tip);
   if (isFarAbove(price, going)) {

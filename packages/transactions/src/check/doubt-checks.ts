@@ -8,6 +8,7 @@ import {
 
 import { inCoins, inGwei } from './check.js';
 import type { Check } from './check.js';
+import { isFailedRun } from './gas-checks.js';
 
 export const checkAmbiguity: Check = (tx, facts, { ambiguous }) => {
   const readings: [
@@ -54,9 +55,8 @@ export const checkAmbiguity: Check = (tx, facts, { ambiguous }) => {
 export const checkUnanswered: Check = (_tx, facts) => {
   const hasRun =
     facts.estimate !== undefined ||
-    [NodeErrorKind.Reverted, NodeErrorKind.InsufficientFunds].includes(
-      classifyNodeError(facts.estimateError),
-    );
+    isFailedRun(facts.estimateError) ||
+    classifyNodeError(facts.estimateError) === NodeErrorKind.InsufficientFunds;
   const unknown = [
     !facts.fees && 'the going fee',
     facts.balance === undefined && "the account's balance",

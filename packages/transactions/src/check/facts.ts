@@ -28,6 +28,7 @@ export type Facts = {
   estimate?: bigint;
   /** Why there is no estimate. */
   estimateError?: unknown;
+  hasDataFee?: boolean;
   /** What a rollup charges beside the gas. It is zero on other chains. */
   dataFee?: bigint;
 };
@@ -53,11 +54,13 @@ export async function gatherFacts(
       ? nodeOf(host, chainId, { signal }).fees()
       : ifAnswered(node.fees()),
     estimateGas(job, draft),
+    ifAnswered(chargesDataFee(node, draft.parsed)),
   ]);
   // The wrong chain comes first, as it would be the cause of any other failure.
   answers.catch(() => undefined);
   await assertChain(node, chainId);
-  const [minedCount, balance, block, fees, estimate] = await answers;
+  const [minedCount, balance, block, fees, estimate, hasDataFee] =
+    await answers;
   const sent = store.watched(chainId, from);
   return {
     now: Date.now(),
@@ -72,6 +75,7 @@ export async function gatherFacts(
     block,
     fees,
     ...estimate,
+    hasDataFee,
   };
 }
 
@@ -84,15 +88,27 @@ export async function nextNonceFor(
   return draft.given.has('nonce') ? ifAnswered(next) : next;
 }
 
+/** The data fee depends on the filled-in transaction, so a rollup is asked for it after the other facts. */
 export async function dataFeeOf(
   { host, requester, chainId }: Job,
+  { hasDataFee }: Facts,
   { unsigned }: TransactionRequest,
 ): Promise<bigint | undefined> {
+  if (!hasDataFee) {
+    return hasDataFee === false ? 0n : undefined;
+  }
   const node = nodeOf(host, chainId, {
     signal: requester.signal,
     background: true,
   });
-  return ifAnswered(fetchDataFee(node.call, unsigned).then((fee) => fee ?? 0n));
+  return ifAnswered(fetchDataFee(node.call, unsigned));
+}
+
+async function chargesDataFee(
+  node: ChainNode,
+  { unsigned }: TransactionRequest,
+): Promise<boolean> {
+  return (await fetchDataFee(node.call, unsigned)) !== undefined;
 }
 
 async function fetchBlock(node: ChainNode): Promise<Facts['block']> {

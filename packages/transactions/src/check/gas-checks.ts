@@ -12,15 +12,23 @@ import type { Check } from './check.js';
 /** A contract chooses the reason for its revert, and can make it any length. */
 const MAX_REASON_LENGTH = 500;
 
+/** Whether an estimate failed in the contract's code: it reverted, or used up all the gas that the node allows. */
+export function isFailedRun(error: unknown): error is RpcError {
+  return (
+    error instanceof RpcError &&
+    [NodeErrorKind.Reverted, NodeErrorKind.GasTooLow].includes(
+      classifyNodeError(error),
+    )
+  );
+}
+
 export const checkRevert: Check = (
   _tx,
   { estimateError: error },
   { replaces },
 ) =>
   // A cancellation that reverts still uses up the nonce, which is all that it is for.
-  error instanceof RpcError &&
-  classifyNodeError(error) === NodeErrorKind.Reverted &&
-  replaces?.kind !== 'cancel'
+  isFailedRun(error) && replaces?.kind !== 'cancel'
     ? alert(
         'will-revert',
         'danger',

@@ -52,7 +52,7 @@ export async function reviewAfresh(
 ): Promise<Review> {
   const facts = await gatherFacts(job, draft, nextNonce);
   const request = fillIn(draft, facts);
-  const dataFee = await dataFeeOf(job, request);
+  const dataFee = await dataFeeOf(job, facts, request);
   job.host.lifetime.check(job.requester.signal);
   // Once the user has seen it, an estimate that fails is an alert rather than the end.
   return review(

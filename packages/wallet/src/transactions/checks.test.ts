@@ -74,6 +74,45 @@ it('names the cost of a fee of 105 ETH', async () => {
   );
 });
 
+it('raises an alert for a few times the going rate, if that wastes a large sum', async () => {
+  await setBaseFee(100n * GWEI);
+  const parts = await start();
+  const gasPrice = 800n * GWEI;
+  expect(alertIds(await promptFor(parts, { gasPrice }))).toEqual([]);
+  expect(
+    alertText(await promptFor(parts, { gasPrice, gas: 1e6 }), 'high-fee'),
+  ).toContain('up to 0.8 ETH');
+});
+
+it.each(['eth_sendTransaction', 'eth_signTransaction'])(
+  'names a large fee in %s when the node does not tell the going rate',
+  async (method) => {
+    const { fetch } = mockNode({
+      eth_feeHistory: () => nodeError('something odd'),
+      eth_maxPriorityFeePerGas: () => nodeError('something odd'),
+      eth_gasPrice: () => nodeError('something odd'),
+    });
+    const { dapp, shown } = await start({ fetch });
+    await dapp(method, { ...PAYMENT, gasPrice: 5_000_000n * GWEI });
+    expect(alertText(shown[0], 'high-fee')).toContain('105 ETH');
+  },
+);
+
+it('warns of a contract that uses up any amount of gas', async () => {
+  // JUMPDEST, PUSH0, JUMP: an endless loop.
+  await anvil.rpc('anvil_setCode', CONTRACT, '0x5b5f56');
+  const prompt = await promptFor(await start(), { to: CONTRACT, gas: 1e6 });
+  expect(alertIds(prompt)).toEqual(['will-revert']);
+});
+
+it('asks for the data fee beside the other checks, and not after them', async () => {
+  const node = mockNode();
+  const parts = await start({ fetch: node.fetch });
+  const askedOracle = node.hears('eth_call', 1);
+  node.rules.eth_getBalance = () => askedOracle;
+  expect(alertIds(await promptFor(parts))).toEqual([]);
+});
+
 it('counts what pending transactions may spend against the balance', async () => {
   await pauseMining();
   const parts = await start();
