@@ -63,7 +63,7 @@ function judgeAnswer(
   shown: Review,
   answer: unknown,
 ): { edited: Review; isApproved: boolean } {
-  const edits = readEdits(answer);
+  const edits = readEdits(answer, shown.request);
   if (!edits) {
     return { edited: shown, isApproved: true };
   }

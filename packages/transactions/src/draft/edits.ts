@@ -20,34 +20,61 @@ const EDITABLE = [
   'nonce',
 ] as const;
 
-/** Keys that are meant as edits. Others are ignored: a UI may pass its click event, or notes of its own. */
-const MEANT_AS_EDIT =
-  /gas|fee|nonce|^(?:tip|to|from|value|data|input|chainId)$/iu;
+/** The other fields of a transaction, and near misses of the editable ones, such as `gasLimit`. */
+const FIELD_LIKE = /gas|fee|nonce|^(?:tip|to|from|value|data|input|chainId)$/iu;
 
-/** The edits in what the user submitted, or undefined if there are none. */
-export function readEdits(answer: unknown): Edits | undefined {
+/**
+ * The edits in what the user submitted, or undefined if there are none. Throws
+ * if it tries to change anything else.
+ */
+export function readEdits(
+  answer: unknown,
+  shown: TransactionRequest,
+): Edits | undefined {
   const edits: Edits = {};
   for (const [key, value] of Object.entries(isRecord(answer) ? answer : {})) {
-    if (
-      !MEANT_AS_EDIT.test(key) ||
-      value === undefined ||
-      value === null ||
-      value === ''
-    ) {
+    if (value === undefined || value === null || value === '') {
       continue;
     }
     const name = EDITABLE.find((editable) => editable === key);
-    if (!name) {
+    if (name) {
+      edits[name] = toQuantity(value);
+      if (edits[name] === undefined) {
+        throw invalidInput(
+          `\`${name}\` must be a whole number: 0x hex text, decimal text, a number or a bigint.`,
+        );
+      }
+    } else if (isMeantAsEdit(key, value) && !isAsShown(key, value, shown)) {
       throw invalidInput(`Only these can be edited: ${EDITABLE.join(', ')}.`);
-    }
-    edits[name] = toQuantity(value);
-    if (edits[name] === undefined) {
-      throw invalidInput(
-        `\`${name}\` must be a whole number: 0x hex text, decimal text, a number or a bigint.`,
-      );
     }
   }
   return Object.keys(edits).length > 0 ? edits : undefined;
+}
+
+/** A UI may also pass its click event, or notes of its own such as `{ feeAccepted: true }`. */
+function isMeantAsEdit(key: string, value: unknown): boolean {
+  if (!FIELD_LIKE.test(key)) {
+    return false;
+  }
+  if (isRecord(value)) {
+    return EDITABLE.some((name) => name in value);
+  }
+  return typeof value === 'string'
+    ? /^[\d.]/u.test(value)
+    : typeof value === 'number' || typeof value === 'bigint';
+}
+
+/** A form may submit the whole transaction that it started from. */
+function isAsShown(
+  key: string,
+  value: unknown,
+  { address, transaction }: TransactionRequest,
+): boolean {
+  const fields = Object.entries({ from: address, ...transaction });
+  const shown = new Map<string, unknown>(fields).get(key);
+  return typeof shown === 'bigint'
+    ? toQuantity(value) === shown
+    : typeof value === 'string' && value.toLowerCase() === shown;
 }
 
 /** The draft that gives `shown` with the edits made. What the user edited is never filled in again. */

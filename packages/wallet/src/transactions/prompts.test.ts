@@ -60,6 +60,8 @@ describe('edits', () => {
       [market, { gasPrice: 3e9 }, { type: 0, gasPrice: 3e9 }],
       [{ gasPrice: 3e9 }, market, { type: 2, ...market }],
       [market, true, market],
+      [market, { feedback: 'ok', feeAccepted: true }, market],
+      [market, { value: 'confirm', data: { tab: 1 } }, market],
       [market, { remember: true, gas: undefined, nonce: '' }, market],
     ];
     for (const [given, edits, expected] of cases) {
@@ -71,6 +73,26 @@ describe('edits', () => {
       });
     }
     expect(shown).toHaveLength(cases.length);
+  });
+
+  it('may come with the fields that they leave alone', async () => {
+    const { send, user, shown, wallet } = await start();
+    user.answer = ({ onSubmit }) =>
+      onSubmit({ ...wallet.transactions.list()[0].transaction, gas: 30_000 });
+    expect(await minedFields(await send())).toMatchObject({ gas: 30_000 });
+    expect(shown).toHaveLength(1);
+  });
+
+  it.each([
+    [{ to: `0x${'33'.repeat(20)}` }],
+    [{ value: '0.5' }],
+    [{ fees: { maxFeePerGas: 5e9 } }],
+  ])('such as %j are not passed over', async (edits) => {
+    const { send, user, shown } = await start();
+    user.answer = ({ onSubmit }) =>
+      onSubmit(shown.length === 1 ? edits : undefined);
+    await send();
+    expect(shown.map(alertIds)).toEqual([[], ['invalid-edit']]);
   });
 
   it.each([
@@ -189,6 +211,20 @@ describe('an open prompt', () => {
       capOf(update),
     );
     expect(shown.map(({ revision }) => revision)).toEqual([0, 1]);
+  });
+
+  it('has its record ready for a form that is redrawn on the update', async () => {
+    const { wallet, prompt, result } = await opened();
+    const redrawn = new Promise((resolve) => {
+      wallet.messenger.subscribe('Confirmations:updated', (view) =>
+        resolve([view, wallet.transactions.list()[0].transaction]),
+      );
+    });
+    await setBaseFee(100n * GWEI);
+    const [view, form] = await redrawn;
+    prompt.onCancel();
+    await outcome(result);
+    expect(BigInt(form.maxFeePerGas)).toBe(capOf(view));
   });
 
   it('keeps the fees that the site chose, and warns that they have become too low', async () => {
