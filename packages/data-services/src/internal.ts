@@ -3,7 +3,7 @@ export { sendSignedTransaction } from './broadcast.js';
 export type { BroadcastResult } from './broadcast.js';
 export { fetchDataFee } from './fees/data-fee.js';
 export type { RpcCall } from './json-rpc.js';
-export { classifyNodeError, isAlreadyKnown } from './node-errors/classify.js';
+export { classifyNodeError } from './node-errors/classify.js';
 export { NodeErrorKind } from './node-errors/kind.js';
 export { toHex, toQuantity } from './quantity.js';
 export { transactionHash } from './transaction-bytes.js';

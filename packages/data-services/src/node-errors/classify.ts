@@ -36,11 +36,6 @@ export function classifyNodeError(error: unknown): NodeErrorKind {
   return kind ?? CODES[code] ?? NodeErrorKind.Unknown;
 }
 
-/** Whether a node refused a transaction because it holds those very bytes. */
-export function isAlreadyKnown(error: unknown): boolean {
-  return classifyNodeError(error) === NodeErrorKind.AlreadyKnown;
-}
-
 export function isRateLimited(error: unknown): boolean {
   return classifyNodeError(error) === NodeErrorKind.RateLimited;
 }
