@@ -3,7 +3,7 @@ import { toHex } from '@keyward/data-services/internal';
 import { toRpcForm } from '@keyward/eth-signing/internal';
 import type { Transaction } from '@keyward/eth-signing/internal';
 
-import { isPending, Stage } from './life.js';
+import { isMined, isPending, Stage } from './life.js';
 import type { Life } from './life.js';
 import type { TransactionRecord, TransactionStatus } from './types.js';
 
@@ -50,12 +50,10 @@ export const STATUS_OF: Record<Stage, TransactionStatus> = {
 /** A copy in plain JSON, without the keys that have no value. */
 export function toRecord(entry: Entry): TransactionRecord {
   const { id, origin, chainId, from, transaction, life } = entry;
-  const isMined =
-    life.stage === Stage.Confirmed || life.stage === Stage.Reverted;
   const optional = {
     hash: entry.hash,
     blockNumber:
-      isMined && life.block !== undefined ? toHex(life.block) : undefined,
+      isMined(life) && life.block !== undefined ? toHex(life.block) : undefined,
     replacedBy: life.replacedBy,
     createdAt: entry.createdAt,
     replaces: entry.replaces,

@@ -10,7 +10,7 @@ const POLLS_TO_BELIEVE = 3;
 /** A lost transaction is sent again after 1, 2, 4 and 8 polls, and then at this interval. */
 const POLLS_BETWEEN_RESENDS = 16;
 
-/** One for each of those first five tries. */
+/** How many resends in a row the node must turn down before it counts as dropped. */
 const DEFERRALS_TO_DROP = 5;
 
 export enum Stage {
@@ -79,6 +79,11 @@ export function isSettled({ stage }: Life): boolean {
   return [Stage.Confirmed, Stage.Reverted, Stage.Replaced].includes(stage);
 }
 
+/** Whether it is in a block itself. */
+export function isMined({ stage }: Life): boolean {
+  return stage === Stage.Confirmed || stage === Stage.Reverted;
+}
+
 export function isWatched(life: Life): boolean {
   return isPending(life) || (isSettled(life) && !life.isFinal);
 }
@@ -143,9 +148,9 @@ function advanceWatched(life: Life, event: LifeEvent): Life {
       return { ...settle(life, Stage.Replaced, event), replacedBy: event.hash };
     case 'nonce-used': {
       const { head } = event;
-      const isKnown =
+      const wasTakenByStranger =
         life.stage === Stage.Replaced && life.replacedBy === undefined;
-      return isKnown
+      return wasTakenByStranger
         ? settle(life, Stage.Replaced, { head, block: life.block ?? head })
         : onceBelieved(
             life,
@@ -197,6 +202,7 @@ function undoBlock(life: Life, { type }: LifeEvent): Life {
   }
 }
 
+/** Gives `next` once enough polls in a row have called for it, and until then counts them. */
 function onceBelieved(life: Life, next: Life): Life {
   const contradictions = life.contradictions + 1;
   return contradictions >= POLLS_TO_BELIEVE

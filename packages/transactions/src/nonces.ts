@@ -18,6 +18,7 @@ const DELEGATED_POLL_MS = 1000;
 /**
  * The first nonce from `count` on that none of these transactions holds. The
  * node's count alone will not do: it lags, and leaves out what it has lost.
+ * A dropped transaction holds none, so that a retry can be mined only in its place.
  */
 export function firstFreeNonce(sent: readonly Entry[], count: bigint): bigint {
   const held = new Set(

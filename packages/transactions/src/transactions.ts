@@ -16,6 +16,7 @@ import type { Entry } from './entry.js';
 import type { Host, Requester } from './host.js';
 import type { Job } from './job.js';
 import { Pipeline } from './pipeline.js';
+import type { Finish } from './pipeline.js';
 import { TransactionStore } from './store.js';
 import type { TransactionFilter, TransactionRecord } from './types.js';
 import { Watcher } from './watch/watcher.js';
@@ -64,7 +65,7 @@ export class Transactions {
   /** Resolves to a record that is `submitted` or `uncertain`. */
   async send(requester: Requester, draft: Draft): Promise<SentRecord> {
     const job = this.#jobFor(requester, draft, true);
-    return this.#pipeline.run(job, draft, async (id, approved, raw) =>
+    return this.#run(job, draft, async (id, approved, raw) =>
       broadcast(job, id, approved, raw),
     );
   }
@@ -72,14 +73,10 @@ export class Transactions {
   /** Resolves to the signed bytes. Their nonce is not reserved. */
   async sign(requester: Requester, draft: Draft): Promise<string> {
     const job = this.#jobFor(requester, draft, false);
-    const signed = await this.#pipeline.run(
-      job,
-      draft,
-      async (id, _approved, raw) => {
-        this.#store.apply(id, { type: 'handed-back' });
-        return { raw };
-      },
-    );
+    const signed = await this.#run(job, draft, async (id, _approved, raw) => {
+      this.#store.apply(id, { type: 'handed-back' });
+      return { raw };
+    });
     return signed.raw;
   }
 
@@ -96,6 +93,16 @@ export class Transactions {
   destroy(): void {
     this.#watcher.stop();
     this.#store.destroy();
+  }
+
+  async #run<Result extends object>(
+    job: Job,
+    draft: Draft,
+    finish: Finish<Result>,
+  ): Promise<Result> {
+    return this.#watcher.duringRequest(draft.parsed, async () =>
+      this.#pipeline.run(job, draft, finish),
+    );
   }
 
   #jobFor(requester: Requester, draft: Draft, willBroadcast: boolean): Job {

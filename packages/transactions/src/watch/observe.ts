@@ -2,12 +2,15 @@ import {
   classifyNodeError,
   NodeErrorKind,
   sendSignedTransaction,
+  toHex,
   toQuantity,
 } from '@keyward/data-services/internal';
 import { TransportError } from '@keyward/data-services';
-import { isRecord } from '@keyward/keyring-api/internal';
+import { isList, isRecord } from '@keyward/keyring-api/internal';
+import type { Json } from '@metamask/utils';
 
 import type { Entry } from '../entry.js';
+import { isMined, REORG_DEPTH, Stage } from '../life.js';
 import type { LifeEvent } from '../life.js';
 import { assertChain } from '../node.js';
 import type { ChainNode } from '../node.js';
@@ -45,18 +48,23 @@ export async function observe(
   rivals: readonly Entry[],
   { head, minedCount }: ChainView,
 ): Promise<[string, LifeEvent][]> {
+  const minedEvents = (
+    hash: string,
+    block: bigint,
+    hasSucceeded: boolean,
+  ): [string, LifeEvent][] =>
+    rivals.map((entry) => [
+      entry.id,
+      entry.hash === hash
+        ? { type: 'mined', head, block, hasSucceeded }
+        : { type: 'rival-mined', head, block, hash },
+    ]);
   // The latest is the likeliest to have been mined.
   for (const { hash = '' } of [...rivals].reverse()) {
     const receipt = await lookUp(node, 'eth_getTransactionReceipt', hash);
     const block = toQuantity(receipt?.blockNumber);
     if (block !== undefined) {
-      const hasSucceeded = toQuantity(receipt?.status) !== 0n;
-      return rivals.map((entry) => [
-        entry.id,
-        entry.hash === hash
-          ? { type: 'mined', head, block, hasSucceeded }
-          : { type: 'rival-mined', head, block, hash },
-      ]);
+      return minedEvents(hash, block, toQuantity(receipt?.status) !== 0n);
     }
   }
   const found = await Promise.all(
@@ -72,6 +80,17 @@ export async function observe(
   if (first && found.every((tx) => !tx)) {
     // A node of another chain knows none of them, and its count means nothing.
     await assertChain(node, first.chainId);
+  }
+  // Nodes prune their index by hash, so a transaction that it lacks may still be in its block.
+  for (const { hash = '', life, transaction } of rivals) {
+    if (
+      isMined(life) &&
+      life.block !== undefined &&
+      minedCount > transaction.nonce &&
+      (await isStillInBlock(node, hash, life.block, head))
+    ) {
+      return minedEvents(hash, life.block, life.stage === Stage.Confirmed);
+    }
   }
   return rivals.map(({ id, transaction }, index) => [
     id,
@@ -106,13 +125,31 @@ export async function resend(
   };
 }
 
+/** If the node has pruned the block as well, what was seen before stands. */
+async function isStillInBlock(
+  node: ChainNode,
+  hash: string,
+  number: bigint,
+  head: bigint,
+): Promise<boolean> {
+  const block = await lookUp(
+    node,
+    'eth_getBlockByNumber',
+    toHex(number),
+    false,
+  );
+  return block
+    ? isList(block.transactions) && block.transactions.includes(hash)
+    : head - number >= REORG_DEPTH;
+}
+
 /** Only a result of null means that the node has no such thing. */
 async function lookUp(
   node: ChainNode,
   method: string,
-  hash: string,
+  ...params: Json[]
 ): Promise<Record<string, unknown> | undefined> {
-  const answer = await node.call(method, hash);
+  const answer = await node.call(method, ...params);
   if (answer !== null && !isRecord(answer)) {
     throw new TransportError(
       'invalid-response',

@@ -1,3 +1,4 @@
+import type { TransactionRequest } from '@keyward/eth-signing/internal';
 import { Queue } from '@keyward/keyring-api/internal';
 
 import { wantedAmong, withNonce } from '../entry.js';
@@ -16,6 +17,7 @@ import type { TransactionStore } from '../store.js';
 import { startTimer } from '../timer.js';
 import { observe, resend } from './observe.js';
 import type { ChainView } from './observe.js';
+import { mayBeRetryOf, wasRetriedAtLowerNonce } from './retries.js';
 
 /** While the chain stands still, mined transactions are looked up at only one poll in this many. */
 const POLLS_BETWEEN_RECHECKS = 8;
@@ -38,6 +40,9 @@ export class Watcher {
   readonly #store: TransactionStore;
 
   readonly #accounts = new Map<string, Account>();
+
+  /** What sites and the app are asking for at present. */
+  readonly #requests = new Set<TransactionRequest>();
 
   #timer: { cancel: () => void; keepsNodeAlive: boolean } | undefined;
 
@@ -73,6 +78,19 @@ export class Watcher {
   /** Polls one account now, and sends whatever of its is lost, due or not. */
   async catchUp(chainId: string, from: string): Promise<void> {
     await this.#poll(this.#accountOf(chainId, from), true);
+  }
+
+  /** While `task` runs, no dropped transaction that `request` may be a retry of is sent again. */
+  async duringRequest<Result>(
+    request: TransactionRequest,
+    task: () => Promise<Result>,
+  ): Promise<Result> {
+    this.#requests.add(request);
+    try {
+      return await task();
+    } finally {
+      this.#requests.delete(request);
+    }
   }
 
   stop(): void {
@@ -131,17 +149,18 @@ export class Watcher {
       ]);
       const view = { head, minedCount };
       account.polls += 1;
-      const isStill =
+      const isChainStill =
         head === account.lastView?.head &&
         minedCount === account.lastView.minedCount &&
         account.polls % POLLS_BETWEEN_RECHECKS !== 0;
-      const inDoubt = this.#store
+      const toLookUp = this.#store
         .watched(chainId, from)
         .filter(
-          ({ life }) => !isStill || !isSettled(life) || life.contradictions > 0,
+          ({ life }) =>
+            !isChainStill || !isSettled(life) || life.contradictions > 0,
         );
       const nonces = [
-        ...new Set(inDoubt.map(({ transaction }) => transaction.nonce)),
+        ...new Set(toLookUp.map(({ transaction }) => transaction.nonce)),
       ];
       let isComplete = true;
       // In order, as some nodes refuse a transaction that leaves a gap.
@@ -172,16 +191,22 @@ export class Watcher {
     if (rivals.some(({ life }) => life.stage === Stage.Broadcasting)) {
       return;
     }
-    const events = await observe(node, rivals, view);
+    const events = new Map(await observe(node, rivals, view));
     if (getRivals().length !== rivals.length) {
       return;
     }
-    events.forEach(([id, event]) => store.apply(id, event));
+    events.forEach((event, id) => store.apply(id, event));
 
     const isMissing = ({ id }: Entry): boolean =>
-      events.some((event) => event[0] === id && event[1].type === 'missing');
+      events.get(id)?.type === 'missing';
     const wanted = wantedAmong(getRivals());
-    if (wanted && isMissing(wanted) && (isUrgent || isResendDue(wanted.life))) {
+    if (
+      wanted &&
+      isMissing(wanted) &&
+      (isUrgent || isResendDue(wanted.life)) &&
+      !this.#isHeldBack(wanted)
+    ) {
+      // Version 0.1.0 stored no bytes, so what it sent can only be given up in time.
       const event =
         wanted.raw === undefined
           ? ({ type: 'deferred' } as const)
@@ -197,5 +222,17 @@ export class Watcher {
         .filter(isMissing)
         .forEach(({ id }) => store.apply(id, { type: 'refused' }));
     }
+  }
+
+  /** A dropped transaction is not sent again once the user is paying by a retry. */
+  #isHeldBack(entry: Entry): boolean {
+    const isBeingRetried = [...this.#requests].some(
+      ({ address, transaction }) =>
+        address === entry.from && mayBeRetryOf(entry.transaction, transaction),
+    );
+    return (
+      entry.life.stage === Stage.Dropped &&
+      (isBeingRetried || wasRetriedAtLowerNonce(entry, this.#store.all()))
+    );
   }
 }

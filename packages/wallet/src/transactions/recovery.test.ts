@@ -122,6 +122,93 @@ describe('a transaction that the node has lost', () => {
   });
 });
 
+describe('a dropped transaction that the node would take again', () => {
+  const swap = (deadline) => ({ to: CONTRACT, data: `0x12345678${deadline}` });
+
+  /** Sends each, and has the node lose them and refuse them until `recover` is called. */
+  async function dropped(...transactions) {
+    await pauseMining();
+    const node = mockNode();
+    const parts = await start({ fetch: node.fetch });
+    const hashes = [];
+    for (const transaction of transactions) {
+      hashes.push(await parts.send(transaction));
+    }
+    const refused = new Set(hashes);
+    node.rules[SEND] = ([raw]) =>
+      refused.has(Transaction.from(raw).hash) &&
+      nodeError('insufficient funds for gas * price + value');
+    await anvil.rpc('anvil_dropAllTransactions');
+    await Promise.all(hashes.map((hash) => parts.reaches(hash, 'dropped')));
+    return { ...parts, node, hashes, recover: (hash) => refused.delete(hash) };
+  }
+
+  it('goes before an unrelated transaction, which leaves its nonce alone', async () => {
+    const { send, shown, hashes, recover } = await dropped(swap('01'));
+    recover(hashes[0]);
+    expect(await nonceOf(await send())).toBe(1);
+    expect([await nonceOf(hashes[0]), alertIds(shown[1])]).toEqual([0, []]);
+  });
+
+  it('is held back for a retry with other arguments, which takes its nonce', async () => {
+    const { send, user, node, hashes, recover } = await dropped(swap('01'));
+    const retry = send(swap('02'));
+    const prompt = await user.next();
+    recover(hashes[0]);
+    await node.hears('eth_blockNumber', 18);
+    expect(await onChain(hashes[0])).toBeNull();
+    prompt.onSubmit();
+    expect(await nonceOf(await retry)).toBe(0);
+  });
+
+  it('is sent again once the user has refused the retry', async () => {
+    const { send, user, hashes, recover } = await dropped(swap('01'));
+    user.answer = (prompt) => prompt.onCancel();
+    expect(await outcome(send(swap('02')))).toBe(4001);
+    recover(hashes[0]);
+    expect(await until(() => onChain(hashes[0]))).toMatchObject({
+      to: CONTRACT,
+    });
+  });
+
+  it('stays held back, across a restart, if its retry took an earlier nonce', async () => {
+    const { send, wallet, kept, node, hashes, recover } = await dropped(
+      PAYMENT,
+      swap('01'),
+    );
+    expect(await nonceOf(await send(swap('02')))).toBe(0);
+    await wallet.destroy();
+    await anvil.rpc('evm_mine');
+    recover(hashes[1]);
+    await start({ ...kept, fetch: node.fetch }, open);
+    await node.hears('eth_blockNumber', 6);
+    expect(await onChain(hashes[1])).toBeNull();
+  });
+});
+
+describe('a node whose index has let go of a mined transaction', () => {
+  it.each([
+    ['has the block', {}],
+    ['lacks the block too', { eth_getBlockByNumber: () => ({ result: null }) }],
+  ])('leaves it confirmed if it %s', async (_name, rules) => {
+    const first = await start();
+    await first.reaches(await first.send(), 'confirmed');
+    await until(() => first.kept.storage.items.get(ITEM).includes('confirmed'));
+    await first.wallet.destroy();
+    await anvil.rpc('anvil_mine', 64);
+    const { fetch } = mockNode({
+      eth_getTransactionReceipt: () => ({ result: null }),
+      eth_getTransactionByHash: () => ({ result: null }),
+      ...rules,
+    });
+    const { wallet, records } = await start({ ...first.kept, fetch }, open);
+    await until(() => records[0] ?? wallet.transactions.list()[0].isFinal);
+    expect(wallet.transactions.list()).toMatchObject([
+      { status: 'confirmed', blockNumber: '0x1', isFinal: true },
+    ]);
+  });
+});
+
 describe('a reorganisation', () => {
   async function undone(blocksOnTop) {
     const node = mockNode();
