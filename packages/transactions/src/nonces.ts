@@ -3,6 +3,7 @@ import { withTimeout } from '@keyward/keyring-api/internal';
 import type { Draft } from './draft/draft.js';
 import { wantedAmong, withNonce } from './entry.js';
 import type { Entry } from './entry.js';
+import { greatest } from './fees.js';
 import type { Job } from './job.js';
 import { isPending, isSettled, Stage } from './life.js';
 import { ifAnswered, nodeOf } from './node.js';
@@ -80,6 +81,8 @@ export async function fetchNextNonce({
  * geth and reth let an account that is delegated under EIP-7702, or about to
  * be, have one transaction in flight. This waits until that one is mined, and
  * resolves to whether it had to.
+ *
+ * @param next - The account's next nonce. At zero, nothing can be in flight before it.
  */
 export async function waitUntilAccountIsFree(
   job: Job,
@@ -147,11 +150,14 @@ async function isInFlightLimitReached(
     return wasReached;
   }
   const sent = store.watched(chainId, from);
+  // One that waits behind a gap cannot be mined until a new transaction has filled that.
+  const next = firstFreeNonce(sent, greatest(counted ?? 0n, mined));
   const inFlight = sent.filter(
     ({ life, transaction }) =>
       isPending(life) &&
       life.stage !== Stage.Dropped &&
-      transaction.nonce >= mined,
+      transaction.nonce >= mined &&
+      transaction.nonce < next,
   );
   const isDelegated =
     typeof code === 'string' ? code.startsWith(DELEGATION_PREFIX) : wasReached;

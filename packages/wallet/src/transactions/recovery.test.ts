@@ -266,6 +266,16 @@ it('has a delegated account’s second transaction wait for its first', async ()
   expect(await nonceOf(await second)).toBe(1);
 });
 
+it('lets a delegated account fill the gap that its pending transaction waits behind', async () => {
+  await anvil.rpc('anvil_setCode', A0, `0xef0100${CONTRACT.slice(2)}`);
+  const { send, reaches } = await start();
+  await reaches(await send(), 'confirmed');
+  const queued = await send({ nonce: 2 });
+  expect(await nonceOf(await send({ value: '0x2' }))).toBe(1);
+  await anvil.rpc('evm_mine');
+  await reaches(queued, 'confirmed');
+});
+
 it('sends at once after an outage that polling ran into', async () => {
   await pauseMining();
   let failures;
