@@ -1,6 +1,19 @@
 import { spawnSync } from 'node:child_process';
 
 const TIME_LIMIT = 15 * 60_000;
+const MAX_LINE_LENGTH = 300;
+
+/** Node prints the line that threw, which in a minified bundle is the whole program. */
+function cutLongLines(text: string): string {
+  return text
+    .split('\n')
+    .map((line) =>
+      line.length > MAX_LINE_LENGTH
+        ? `${line.slice(0, MAX_LINE_LENGTH)}…`
+        : line,
+    )
+    .join('\n');
+}
 
 /** Runs a command quietly and gives its output. If it fails, the error holds that. */
 export function run(cwd: string, command: string, ...args: string[]): string {
@@ -11,7 +24,8 @@ export function run(cwd: string, command: string, ...args: string[]): string {
   });
   if (status !== 0) {
     const line = [command, ...args].join(' ');
-    throw new Error(`${line} failed:\n${error?.message ?? stdout + stderr}`);
+    const output = cutLongLines(error?.message ?? stdout + stderr);
+    throw new Error(`${line} failed:\n${output}`);
   }
   return stdout.trim();
 }
