@@ -1,4 +1,5 @@
 // Shared between Keyward's own packages. Not public API.
+export { masterNodeOf, nodeOfXpub } from './bip32-node.js';
 export { badAnswer, bridgeFailure, readBridge } from './bridge.js';
 export type { DeviceTurn } from './device-turn.js';
 export { HardwareKeyring } from './hardware-keyring.js';

@@ -3,8 +3,8 @@ import { isBytes } from '@keyward/keyring-api/internal';
 import type { Hex } from '@metamask/utils';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
-import { HDKey } from '@scure/bip32';
 
+import { Bip32Node } from './bip32-node.js';
 import { badAnswer } from './bridge.js';
 
 const CHAIN_CODE_LENGTH = 32;
@@ -22,7 +22,7 @@ export class ExtendedKey {
   /** In hex without `0x`. */
   readonly chainCode: string;
 
-  readonly #node: HDKey;
+  readonly #node: Bip32Node;
 
   /** Takes bytes or hex, as a device gave them. Anything else is `device-failed`. */
   constructor(key: { publicKey?: unknown; chainCode?: unknown }) {
@@ -33,7 +33,7 @@ export class ExtendedKey {
     }
     this.publicKey = bytesToHex(publicKey);
     this.chainCode = bytesToHex(chainCode);
-    this.#node = new HDKey({ publicKey, chainCode });
+    this.#node = new Bip32Node({ publicKey, chainCode });
   }
 
   /** The address some steps below this key. None of them may be hardened. */

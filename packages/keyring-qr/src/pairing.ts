@@ -1,9 +1,12 @@
 import { KeyringError } from '@keyward/keyring-api';
 import { HARDENED } from '@keyward/keyring-api/internal';
-import { ExtendedKey, pathSteps } from '@keyward/keyring-hardware/internal';
+import {
+  ExtendedKey,
+  nodeOfXpub,
+  pathSteps,
+} from '@keyward/keyring-hardware/internal';
 import type { Wallet } from '@keyward/keyring-hardware/internal';
 import type { Hex } from '@metamask/utils';
-import { HDKey } from '@scure/bip32';
 
 export enum Mode {
   Hd = 'hd',
@@ -57,8 +60,7 @@ export function hdPathAt(pairing: HdPairing, index: number): string {
 
 /** Throws unless `xpub` is an extended public key. */
 export function readXpub(xpub: string): ExtendedKey {
-  const { publicKey, chainCode, privateKey } = HDKey.fromExtendedKey(xpub);
-  return new ExtendedKey(privateKey ? {} : { publicKey, chainCode });
+  return new ExtendedKey(nodeOfXpub(xpub));
 }
 
 /** A QR device is never asked for an address: all follow from what it once showed. */

@@ -1,5 +1,6 @@
 import { invalidInput, isList, isRecord } from '@keyward/keyring-api/internal';
-import { HDKey } from '@scure/bip32';
+import { masterNodeOf } from '@keyward/keyring-hardware/internal';
+import type { HDKey } from '@scure/bip32';
 import { mnemonicToSeedSync } from '@scure/bip39';
 
 import type { Cell } from './cell.js';
@@ -28,10 +29,10 @@ export function addHdMembers(members: object, cell: Cell): void {
     mnemonic: () => toPlaces(phrase()),
     seed,
     hdPath,
-    hdWallet: () => HDKey.fromMasterSeed(seed()),
+    hdWallet: () => masterNodeOf(seed()),
     root: (): HDKey | undefined => {
       const path = hdPath();
-      return path ? HDKey.fromMasterSeed(seed()).derive(path) : undefined;
+      return path ? masterNodeOf(seed()).derive(path) : undefined;
     },
   };
   // Not enumerable, so that logging or copying the keyring reveals nothing.

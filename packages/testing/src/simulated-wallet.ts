@@ -8,9 +8,13 @@ import {
   readOptions,
   readString,
 } from '@keyward/keyring-api/internal';
-import { addressOfKey, pathSteps } from '@keyward/keyring-hardware/internal';
+import {
+  addressOfKey,
+  masterNodeOf,
+  pathSteps,
+} from '@keyward/keyring-hardware/internal';
 import type { Hex } from '@metamask/utils';
-import { HDKey } from '@scure/bip32';
+import type { HDKey } from '@scure/bip32';
 import { mnemonicToSeedSync } from '@scure/bip39';
 
 export type SimulatedWalletOptions = {
@@ -54,7 +58,7 @@ export class SimulatedWallet {
     if (![12, 15, 18, 21, 24].includes(this.#mnemonic.split(' ').length)) {
       throw invalidInput('`mnemonic` must have 12, 15, 18, 21 or 24 words.');
     }
-    this.#master = HDKey.fromMasterSeed(
+    this.#master = masterNodeOf(
       mnemonicToSeedSync(this.#mnemonic, readString(passphrase, 'passphrase')),
     );
   }
