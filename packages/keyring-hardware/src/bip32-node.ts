@@ -29,8 +29,8 @@ export function masterNodeOf(seed: Uint8Array): Bip32Node {
   const digest = hmac(sha512, utf8ToBytes('Bitcoin seed'), seed);
   try {
     return new Bip32Node({
-      privateKey: digest.subarray(0, 32),
-      chainCode: digest.subarray(32),
+      privateKey: digest.slice(0, 32),
+      chainCode: digest.slice(32),
     });
   } finally {
     digest.fill(0);
