@@ -141,8 +141,7 @@ async function isInFlightLimitReached(
     signal: requester.signal,
     background: true,
   });
-  const [code, counted, mined] = await Promise.all([
-    ifAnswered(node.call('eth_getCode', from, 'latest')),
+  const [counted, mined] = await Promise.all([
     ifAnswered(node.quantity('eth_getTransactionCount', from, 'pending')),
     ifAnswered(node.quantity('eth_getTransactionCount', from, 'latest')),
   ]);
@@ -159,10 +158,14 @@ async function isInFlightLimitReached(
       transaction.nonce >= mined &&
       transaction.nonce < next,
   );
-  const isDelegated =
-    typeof code === 'string' ? code.startsWith(DELEGATION_PREFIX) : wasReached;
-  return (
-    inFlight.some((entry) => laterNoncesOf(entry, sent).length > 0) ||
-    (isDelegated && (inFlight.length > 0 || (counted ?? mined) > mined))
-  );
+  if (inFlight.some((entry) => laterNoncesOf(entry, sent).length > 0)) {
+    return true;
+  }
+  if (inFlight.length === 0 && (counted ?? mined) <= mined) {
+    return false;
+  }
+  const code = await ifAnswered(node.call('eth_getCode', from, 'latest'));
+  return typeof code === 'string'
+    ? code.startsWith(DELEGATION_PREFIX)
+    : wasReached;
 }
